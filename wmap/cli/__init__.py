@@ -1,0 +1,1 @@
+"""Argument parsing and terminal output. Private: the public names are those of `wmap`."""

@@ -1,0 +1,1 @@
+"""Extreme-value distributions, fitted to whole batches of series."""

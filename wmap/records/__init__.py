@@ -1,0 +1,1 @@
+"""Files to clean annual maxima. Private: the public names are those of `wmap`."""

@@ -1,0 +1,1 @@
+"""Structural reliability and code calibration, over whole batches of cases."""

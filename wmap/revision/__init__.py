@@ -1,0 +1,1 @@
+"""Evidence to a proposed map. Private: the public names are those of `wmap`."""

@@ -1,0 +1,1 @@
+"""Points to grids and polygons. Private: the public names are those of `wmap`."""
