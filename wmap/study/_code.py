@@ -2,6 +2,21 @@
 
 import math
 from dataclasses import dataclass
+from typing import Annotated, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from wmap._errors import listing, suggest
+from wmap.study._presets import presets
+from wmap.study._section import Section
+from wmap.study._toml import read_toml
+
+Positive = Annotated[float, Field(gt=0, strict=True)]
+# Above 0.5 the number is surely a non-exceedance probability, such as 0.98.
+Exceedance = Annotated[float, Field(gt=0, le=0.5, strict=True)]
+
+_NUMBERS = ("partial_factor", "map_probability", "design_probability", "load_factor", "exponent")
+_DESIGN_POINT = ("design_probability", "load_factor")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,3 +35,39 @@ class Code:
     def required_ratio(self) -> float:
         """Required map speed over design speed: the map value that gives exactly the target load."""
         return math.sqrt(self.load_factor / self.partial_factor)
+
+
+class CodeSettings(Section):
+    """[code]: a preset and overrides of its numbers, or all five numbers.
+
+    >>> CodeSettings(preset="asce-7-16", exponent=1.6).resolve().exponent
+    1.6
+    """
+
+    preset: str | None = None
+    partial_factor: Positive | None = None
+    map_probability: Exceedance | None = None
+    design_probability: Exceedance | None = None
+    load_factor: Positive | None = None
+    exponent: Annotated[float, Field(ge=0.5, le=4, strict=True)] | None = None
+
+    @field_validator("preset")
+    @classmethod
+    def _known(cls, name: str | None) -> str | None:
+        if name is not None and name not in presets("codes"):
+            raise ValueError(f"there is no preset '{name}'. {suggest(name, presets('codes'))}")
+        return name
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if missing := [name for name in _NUMBERS if name not in self._numbers()]:
+            raise ValueError(f"give a preset ({listing(presets('codes'))}), or else add {listing(missing)}.")
+        return self
+
+    def _numbers(self) -> dict[str, float]:
+        numbers = read_toml(presets("codes")[self.preset]) if self.preset else {}
+        return numbers | self.model_dump(include=set(_NUMBERS), exclude_none=True)
+
+    def resolve(self) -> Code:
+        """The five numbers."""
+        return Code(preset=self.preset, **self._numbers())
