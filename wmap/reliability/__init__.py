@@ -1,1 +1,29 @@
 """Structural reliability and code calibration, over whole batches of cases."""
+
+from wmap.reliability._design_point import DesignPoint, design_point, implied_probability
+from wmap.reliability._distributions import GEV, Distribution, Gumbel, Lognormal, Normal, Weibull
+from wmap.reliability._form import FormResult, form
+from wmap.reliability._formulas import convert_beta, design_value_factor
+from wmap.reliability._location import LocationUncertainty, location_uncertainty
+from wmap.reliability._refine import Refinement, importance_sampling, sorm
+
+__all__ = [
+    "GEV",
+    "DesignPoint",
+    "Distribution",
+    "FormResult",
+    "Gumbel",
+    "LocationUncertainty",
+    "Lognormal",
+    "Normal",
+    "Refinement",
+    "Weibull",
+    "convert_beta",
+    "design_point",
+    "design_value_factor",
+    "form",
+    "implied_probability",
+    "importance_sampling",
+    "location_uncertainty",
+    "sorm",
+]
