@@ -6,7 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from wmap._errors import listing, suggest
+from wmap._errors import InputError, listing, suggest
 from wmap.study._presets import presets
 from wmap.study._section import Section
 from wmap.study._toml import read_toml
@@ -20,6 +20,15 @@ _DESIGN_POINT = ("design_probability", "load_factor")
 
 
 @dataclass(frozen=True, kw_only=True)
+class LoadModel:
+    """The annual COV of v^w, and the mean and standard deviation of the lognormal c/c_k."""
+
+    cov: float
+    mean: float
+    sd: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class Code:
     """The partial factor, the map's and the design point's annual exceedance probabilities,
     the load factor c_d/c_k, and the exponent w for which v^w is Gumbel."""
@@ -30,6 +39,7 @@ class Code:
     load_factor: float
     exponent: float
     preset: str | None = None
+    load_model: LoadModel | None = None
 
     @property
     def required_ratio(self) -> float:
@@ -37,8 +47,14 @@ class Code:
         return math.sqrt(self.load_factor / self.partial_factor)
 
 
+class LoadModelSettings(Section):
+    cov: Annotated[Positive, Field(lt=1)]
+    mean: Positive
+    sd: Annotated[float, Field(ge=0, strict=True)]
+
+
 class CodeSettings(Section):
-    """[code]: a preset and overrides of its numbers, or all five numbers.
+    """[code]: a preset and overrides of its numbers, or all five. A load model may give the design point.
 
     >>> CodeSettings(preset="asce-7-16", exponent=1.6).resolve().exponent
     1.6
@@ -50,6 +66,7 @@ class CodeSettings(Section):
     design_probability: Exceedance | None = None
     load_factor: Positive | None = None
     exponent: Annotated[float, Field(ge=0.5, le=4, strict=True)] | None = None
+    load_model: LoadModelSettings | None = None
 
     @field_validator("preset")
     @classmethod
@@ -60,8 +77,12 @@ class CodeSettings(Section):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if missing := [name for name in _NUMBERS if name not in self._numbers()]:
+        derived = _DESIGN_POINT if self.load_model else ()
+        if twice := [name for name in derived if getattr(self, name) is not None]:
+            raise ValueError(f"load_model gives the design point. Remove it, or remove {listing(twice)}.")
+        if missing := [name for name in _NUMBERS if name not in (*self._numbers(), *derived)]:
             raise ValueError(f"give a preset ({listing(presets('codes'))}), or else add {listing(missing)}.")
+        self.resolve()
         return self
 
     def _numbers(self) -> dict[str, float]:
@@ -70,4 +91,27 @@ class CodeSettings(Section):
 
     def resolve(self) -> Code:
         """The five numbers."""
-        return Code(preset=self.preset, **self._numbers())
+        numbers = self._numbers()
+        model = LoadModel(**self.load_model.model_dump()) if self.load_model else None
+        if model:
+            numbers |= _design_point(numbers, model)
+        return Code(preset=self.preset, load_model=model, **numbers)
+
+
+def _design_point(numbers: dict[str, float], model: LoadModel) -> dict[str, float]:
+    from wmap.reliability import design_point
+
+    point = design_point(
+        partial_factor=numbers["partial_factor"],
+        map_probability=numbers["map_probability"],
+        exponent=numbers["exponent"],
+        cov=model.cov,
+        load_mean=model.mean,
+        load_sd=model.sd,
+    )
+    if not (point.beta > 0 and point.probability > 1e-9):
+        raise InputError(
+            f"load_model gives no usable design point (index {point.beta:.2f}). "
+            "Check that mean and sd are those of c/c_k, and that cov is a fraction such as 0.25."
+        )
+    return {"design_probability": float(point.probability), "load_factor": float(point.load_factor)}

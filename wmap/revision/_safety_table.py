@@ -1,0 +1,109 @@
+"""A portfolio's index in many regions, from FORM at a few points.
+
+A region enters only through three numbers: its COV, the scatter of its true pressure, and the margin
+x = ln(partial factor * map pressure / true pressure). The index is smooth in all three.
+"""
+
+import math
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebpts1, chebval, chebvander
+from numpy.typing import NDArray
+
+from wmap.reliability import Lognormal, Portfolio, assess
+from wmap.reliability._checks import Array
+from wmap.reliability._roots import minimise
+
+Rows = NDArray[np.intp]
+
+_TOLERANCE = 0.002
+_NODES = ((10, 4, 4), (16, 6, 6), (28, 10, 10))
+_REACH = 1.2  # margins further than this from the calibrated ones are rare, and go to FORM itself
+_CASES_AT_ONCE = 200_000
+
+
+class IndexTable:
+    """A Chebyshev table, refined until it agrees with FORM. What it does not cover is solved directly.
+
+    Attributes:
+        error: The largest difference from FORM at points between the nodes; 0 if no table is used.
+    """
+
+    def __init__(self, portfolio: Portfolio, cov: Array, log_sd: Array, shifts: Array) -> None:
+        """`log_sd` is of the true pressure; `shifts` holds every ln(map pressure / true pressure) to come."""
+        self._portfolio, self._cov, self._log_sd = portfolio, cov, log_sd
+        self._coefficients: Array | None = None
+        self.error = 0.0
+
+        present = math.log(portfolio.partial_factor)
+        corners = np.array(list(product((cov.min(), cov.max()), (log_sd.min(), log_sd.max())))).T
+        roots, _ = minimise(lambda x: self.penalty(self._form(x, *corners)), np.full(4, present))
+        self.start = float(np.mean(roots)) if np.isfinite(roots).all() else present
+        if not np.isfinite(roots).all():
+            return
+        low = max(min(roots.min() - np.ptp(shifts), present + shifts.min()), roots.min() - _REACH)
+        high = min(max(roots.max() + np.ptp(shifts), present + shifts.max()), roots.max() + _REACH)
+        self._low = np.array([low - 0.1, math.log(cov.min()), log_sd.min()])
+        self._span = np.array([high + 0.1, math.log(cov.max()), log_sd.max()]) - self._low
+        for counts in _NODES:
+            if self._fit(counts):
+                break
+
+    def moments(self, margin: Array, rows: Rows) -> Array:
+        """The mean and the mean square of the index over the portfolio. `margin` ends in the axis of `rows`."""
+        found = np.full((2, *margin.shape), np.nan)
+        if self._coefficients is not None:
+            unit = 2 * (margin - self._low[0]) / self._span[0] - 1
+            unit = np.where(np.abs(unit) <= 1, unit, np.nan)
+            for moment, series in zip(found, self._coefficients, strict=True):
+                moment[...] = chebval(unit, series[:, rows], tensor=False)
+        direct = np.isnan(found[0]) & np.isfinite(margin)
+        if direct.any():
+            regions = np.broadcast_to(rows, margin.shape)[direct]
+            found[:, direct] = self._form(margin[direct], self._cov[regions], self._log_sd[regions])
+        return found
+
+    def penalty(self, moments: Array) -> Array:
+        """The mean square of beta - target: Eq. 10 of Baravalle and Köhler."""
+        return moments[1] - self._portfolio.target * (2 * moments[0] - self._portfolio.target)
+
+    def _form(self, margin: Array, cov: Array, log_sd: Array) -> Array:
+        shape = np.broadcast_shapes(margin.shape, cov.shape, log_sd.shape)
+        points = np.stack(np.broadcast_arrays(margin, cov, log_sd)).reshape(3, -1)
+        weights, parts = self._portfolio.weights, []
+        blocks = min(points.shape[1], math.ceil(points.shape[1] * weights.size / _CASES_AT_ONCE))
+        for x, block_cov, block_sd in np.array_split(points, blocks, axis=1):
+            error = Lognormal.from_parameters(log_mean=0, log_sd=block_sd)
+            climate = replace(self._portfolio.climate, cov=block_cov, map_error=error)
+            beta = assess(self._portfolio, climate=climate, factors={"wind": np.exp(x)}).beta
+            parts.append([beta @ weights, beta**2 @ weights])
+        return np.concatenate(parts, axis=1).reshape(2, *shape)
+
+    def _fit(self, counts: tuple[int, int, int]) -> bool:
+        """Tabulate on so many nodes, and keep the table if it holds at the corners and at points between."""
+        nodes = [
+            chebpts1(count if span > 1e-9 else 1) for count, span in zip(counts, self._span, strict=True)
+        ]
+        grid = np.stack(np.meshgrid(*nodes, indexing="ij"))
+        between = 2 * (np.outer(np.sqrt([2, 3, 5]), np.arange(1, 25)) % 1) - 1
+        trials = np.hstack([np.array(list(product((-1, 1), repeat=3))).T, between])
+        points = self._low[:, None] + self._span[:, None] * (np.hstack([grid.reshape(3, -1), trials]) + 1) / 2
+        values = self._form(points[0], np.exp(points[1]), points[2])
+        known, exact = np.split(values, [grid[0].size], axis=1)
+
+        inverses = [np.linalg.inv(chebvander(axis, axis.size - 1)) for axis in nodes]
+        table = np.einsum("ai,bj,ck,mijk->mabc", *inverses, known.reshape(2, *grid[0].shape), optimize=True)
+
+        def in_margin(log_cov: Array, log_sd: Array) -> Array:
+            bases = chebvander(log_cov, nodes[1].size - 1), chebvander(log_sd, nodes[2].size - 1)
+            return np.einsum("mabc,rb,rc->mar", table, *bases, optimize=True)
+
+        misses = np.abs([chebval(trials[0], c, tensor=False) for c in in_margin(*trials[1:])] - exact)
+        error = np.max([misses[0], misses[1] / (2 * np.sqrt(np.maximum(exact[1], 1)))])
+        if error <= _TOLERANCE:
+            places = np.array([np.log(self._cov), self._log_sd]) - self._low[1:, None]
+            self._coefficients = in_margin(*(2 * places / np.maximum(self._span[1:, None], 1e-9) - 1))
+            self.error = float(error)
+        return self._coefficients is not None
