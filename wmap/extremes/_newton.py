@@ -85,7 +85,7 @@ def _uphill(gradient: Floats, hessian: Floats) -> Floats:
 
 def inverse_information(hessian: Floats) -> Floats:
     """The covariance at a maximum; NaN where the Hessian is not that of a maximum."""
-    known = np.isfinite(hessian).all(axis=(1, 2))
-    curvature, axes = np.linalg.eigh(np.where(known[:, None, None], -hessian, 0.0))
+    known = np.isfinite(hessian.sum(axis=(1, 2), keepdims=True))
+    curvature, axes = np.linalg.eigh(np.where(known, -hessian, 0.0))
     curvature = np.where(curvature > 0, curvature, np.nan)
     return np.einsum("ijk,ik,ilk->ijl", axes, 1 / curvature, axes)

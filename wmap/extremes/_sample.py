@@ -144,3 +144,24 @@ class Sample:
             codes[low < 0] = Status.NEGATIVE
         codes[np.isinf(low) | np.isinf(high)] = Status.INFINITE
         return count, codes
+
+
+def share(name: str, value: float) -> None:
+    if not 0 < value < 1:
+        raise InputError(f"{name} is {value:g}; it must lie between 0 and 1, such as 0.9.")
+
+
+def whole(name: str, value: int, least: int) -> None:
+    if not isinstance(value, int | np.integer) or value < least:
+        raise InputError(f"{name} is {value}; it must be a whole number, at least {least}.")
+
+
+def quantiles(rows: Floats, shares: ArrayLike) -> Floats:
+    """Linear quantiles of each NaN-padded row, shape (rows, shares); NaN for an empty row."""
+    ordered = np.sort(rows, axis=1)
+    last = np.maximum(np.count_nonzero(~np.isnan(ordered), axis=1) - 1, 0)[:, None]
+    place = last * np.atleast_1d(shares)
+    below = place.astype(np.intp)
+    low, high = (np.take_along_axis(ordered, index, axis=1) for index in (below, np.minimum(below + 1, last)))
+    with np.errstate(invalid="ignore"):
+        return low + (place - below) * (high - low)

@@ -34,7 +34,7 @@ def compare_models(
     present = ~np.isnan(speeds).all(axis=2)
     share = np.where(present, rate, 0.0)
     stations = np.arange(len(speeds))
-    tables = []
+    tables: list[dict[str, ArrayLike]] = []
     for label, estimator, fit in _fits(speeds, exponent):
         faulty = present & (fit.status != "ok")
         # A mechanism with no estimate at all is named before one with a doubtful estimate.
