@@ -120,11 +120,11 @@ def _has_words(row: Sequence[str]) -> bool:
     return any(re.match(r"\W*[^\W\d]", cell) for cell in row)
 
 
-def _rows(text: str, separator: str, *, strict: bool = False) -> Iterator[list[str]]:
+def _rows(text: str, separator: str) -> Iterator[list[str]]:
     lines = (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
     if separator == _SPACES:
         lines = (line.strip() for line in lines)
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
 def _delimited(text: str, name: str, score: Score) -> Sheet:
@@ -139,11 +139,16 @@ def _delimited(text: str, name: str, score: Score) -> Sheet:
 
     separator = max(found, key=merit)
     row = found[separator][-1]
-    header = [as_text(cell) for cell in tops[separator][row]]
+    return split_text(text, name, separator, row)
+
+
+def split_text(text: str, name: str, separator: str, row: int) -> Sheet:
+    """The cells under the headings in `row`, counted from 0."""
+    header = [as_text(cell) for cell in next(islice(_rows(text, separator), row, None), [""])] or [""]
     cells = _rectangle(text, separator, row + 1, len(header))
     if cells is not None:
         return header, cells
-    return _under(header, list(islice(_rows(text, separator, strict=False), row + 1, None)), row + 2, name)
+    return _under(header, list(islice(_rows(text, separator), row + 1, None)), row + 2, name)
 
 
 def _rectangle(text: str, separator: str, skip: int, width: int) -> pd.DataFrame | None:

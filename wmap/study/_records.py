@@ -2,6 +2,7 @@
 
 import calendar
 import datetime as dt
+import os
 import re
 from typing import Annotated, Any, Literal, Self
 
@@ -29,11 +30,18 @@ STATION_COLUMNS = (
 
 def _as_text(value: Any) -> Any:
     """Ids, years and dates may be written without quotes."""
-    return str(value) if isinstance(value, int | dt.date) and not isinstance(value, bool) else value
+    return str(value) if isinstance(value, int | float | dt.date) and not isinstance(value, bool) else value
 
 
 def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
+
+
+def _as_paths(value: Any) -> Any:
+    paths = [os.fspath(path) if isinstance(path, os.PathLike) else path for path in _as_list(value)]
+    if not paths or not all(isinstance(path, str) and path for path in paths):
+        raise ValueError('must be a file name or pattern in quotes, or a list of them: "gusts/*.csv".')
+    return paths if isinstance(value, list | tuple) else paths[0]
 
 
 def span(moment: str) -> tuple[dt.date, dt.date]:
@@ -64,6 +72,7 @@ def _known(columns: dict[str, str], names: tuple[str, ...]) -> dict[str, str]:
 
 Text = Annotated[str, BeforeValidator(_as_text)]
 Moment = Annotated[Text, AfterValidator(_moment)]
+Paths = Annotated[str | tuple[str, ...], BeforeValidator(_as_paths)]
 Month = Annotated[int, Field(ge=1, le=12)]
 
 
@@ -99,9 +108,8 @@ class Period(Section):
 class Standardise(Section):
     """How speeds are brought to 10 m in open terrain and to one averaging time."""
 
-    file_heights: bool = True
+    file_heights: bool = False
     open_roughness: float = Field(0.05, ge=0.0001, le=0.3)
-    blending_height: float = Field(60, ge=20, le=500)
     to_gust: dict[Literal["mean-10min", "mean-hourly"], Annotated[float, Field(ge=1, le=3)]] = {}
     correct_sampling: bool = False
 
@@ -109,12 +117,12 @@ class Standardise(Section):
 class Observations(TableFormat):
     """Where the wind records are, what they hold, and which years count."""
 
-    path: str | tuple[str, ...] | None = None
+    path: Paths | None = None
     columns: dict[str, Text] = {}
     layout: Literal["long", "wide"] | None = None
     station: Text | None = None
     date_order: Literal["day-first", "month-first", "year-first"] | None = None
-    missing: tuple[Text | float, ...] = ()
+    missing: tuple[Text, ...] = ()
     unit: Unit | None = None
     quantity: Quantity | None = None
     field: str | None = None
@@ -124,7 +132,8 @@ class Observations(TableFormat):
     min_years: int = Field(10, ge=3)
     season: tuple[Month, ...] | None = None
     min_season: float = Field(0.8, ge=0, le=1)
-    storm_days: int = Field(1, ge=0, le=10)
+    storm_days: int = Field(1, ge=1, le=10)
+    shared_storm: Literal["leave out", "next", "keep"] = "leave out"
     thunder: bool = False
     absent_mechanism: Literal["no storm", "gap"] = "no storm"
     periods: tuple[Period, ...] = ()
@@ -139,7 +148,7 @@ class Observations(TableFormat):
 class Stations(TableFormat):
     """Where the stations stand, and which are left out."""
 
-    path: str | tuple[str, ...] | None = None
+    path: Paths | None = None
     columns: dict[str, Text] = {}
     crs: Text | None = None
     max_elevation: float | None = None

@@ -1,0 +1,124 @@
+"""Checks of a station's series as a whole: a switch of unit, a year that is too low, steps and trends."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from wmap.records._findings import FLAGGED, NOTED, REMOVED, Findings
+from wmap.records._quality import any_decided
+from wmap.study._records import Quality
+
+_SIGNIFICANCE = 0.01
+_SMALLEST_CHANGE = 0.1
+_SWITCH = 1.55  # under the smallest large ratio of two units, 1.61 km/h to the mph
+_UNIT_RATIOS = {1.609: "mph and km/h", 1.852: "knots and km/h", 1.944: "m/s and knots", 2.237: "m/s and mph"}
+_UNIT_RATIOS |= {3.6: "m/s and km/h", 10: "m/s and 0.1 m/s"}
+
+
+def pettitt(values: np.ndarray) -> tuple[int, float]:
+    """Where the second level starts, and the approximate p-value of Pettitt's test for one step.
+
+    >>> pettitt(np.array([1, 2, 1, 2, 8, 9, 8, 9]))[0]
+    4
+    """
+    n = len(values)
+    sums = np.abs(np.sign(values[:, None] - values).sum(axis=1).cumsum()[:-1])
+    return int(sums.argmax()) + 1, min(1.0, 2 * math.exp(-6 * float(sums.max()) ** 2 / (n**3 + n**2)))
+
+
+def mann_kendall(years: np.ndarray, values: np.ndarray) -> tuple[float, float]:
+    """Sen's slope, and the two-sided p-value of the Mann-Kendall test with its allowance for ties."""
+    early, late = np.triu_indices(len(values), 1)
+    slopes = (values[late] - values[early]) / (years[late] - years[early])
+    n, ties = len(values), np.unique(values, return_counts=True)[1]
+    variance = (n * (n - 1) * (2 * n + 5) - (ties * (ties - 1) * (2 * ties + 5)).sum()) / 18
+    score = abs(np.sign(slopes).sum()) / math.sqrt(variance) if variance else 0.0
+    return float(np.median(slopes)), math.erfc(score / math.sqrt(2))
+
+
+def check_series(
+    maxima: pd.DataFrame, settings: Quality, first_month: int, findings: Findings
+) -> pd.DataFrame:
+    """The maxima with whole years flagged, or dropped if the study drops what is suspect."""
+    used = maxima[maxima["used"] & maxima["speed"].notna()]
+    tops = used.sort_values(["station", "year", "speed"]).drop_duplicates(["station", "year"], keep="last")
+    speeds, levels, years = (tops[key].to_numpy(float) for key in ("speed", "level", "year"))
+    spiked = tops["suspect"].to_numpy()
+    network = float(np.median(speeds)) if len(tops) else np.nan
+    odd: dict[str, dict[int, str]] = {"unit switch": {}, "low year": {}}
+    shifts: dict[str, dict[int, str]] = {"step": {}, "trend": {}}
+    for at in tops.groupby("station", observed=True).indices.values():
+        if len(at) < 5 or speeds[at].min() <= 0:
+            continue
+        ratios = _switched(speeds[at], levels[at], network)
+        for row, ratio in zip(at[ratios != 1], ratios[ratios != 1], strict=True):
+            units = _UNIT_RATIOS[
+                min(_UNIT_RATIOS, key=lambda known: abs(abs(math.log(ratio)) - math.log(known)))
+            ]
+            odd["unit switch"][row] = f"{ratio:.2f} times the station's other years, as if {units} were mixed"
+        at = at[ratios == 1]
+        typical = np.median(speeds[at]) if len(at) else np.nan
+        for row in at[speeds[at] < 0.5 * typical]:
+            odd["low year"][row] = f"under half the station's usual annual maximum of {typical:.1f} m/s"
+        at = at[~spiked[at]]
+        if len(at) >= 15:
+            for check, (place, detail) in _shifts(years[at], speeds[at]).items():
+                shifts[check][at[place]] = detail
+    for check, details in shifts.items():
+        findings.add(
+            tops.iloc[list(details)].drop(columns=["speed", "mechanism"]), check, NOTED, details.values()
+        )
+    kept, drop = any_decided(maxima, settings.keep, first_month), settings.suspect == "drop"
+    for check, details in odd.items():
+        if details:
+            named = tops.iloc[list(details)][["station", "year"]].assign(detail=list(details.values()))
+            detail = maxima[["station", "year"]].merge(named, how="left")["detail"].set_axis(maxima.index)
+            hit = detail.notna() & maxima["used"] & ~kept
+            findings.add(maxima[hit], check, REMOVED if drop else FLAGGED, detail[hit])
+            maxima.loc[hit, "note"] = f"{check}: " + detail[hit]
+            maxima.loc[hit, ["suspect", "used"]] = not drop
+    return maxima
+
+
+def _switched(speeds: np.ndarray, levels: np.ndarray, network: float) -> np.ndarray:
+    """Each year's ratio to the station's true level where it seems to be in another unit, else 1."""
+    ratios = np.ones(len(speeds))
+    daily = np.isfinite(levels).all()
+    logs = np.log(levels if daily else speeds)
+    n = len(logs)
+    # Everyday wind hardly varies between years, so with daily records one odd year is enough.
+    shortest = 1 if daily else 3
+    start, end = np.triu_indices(n + 1, shortest)
+    start, end = start[end - start <= n - shortest], end[end - start <= n - shortest]
+    if not len(start):
+        return ratios
+    sums, length = np.r_[0, (logs - logs.mean()).cumsum()], end - start
+    best = ((sums[end] - sums[start]) ** 2 / (length * (n - length))).argmax()
+    part = (np.arange(n) >= start[best]) & (np.arange(n) < end[best])
+    jump = np.median(logs[part]) - np.median(logs[~part])
+    scatter = math.sqrt((logs[part].var() * part.sum() + logs[~part].var() * (~part).sum()) / (n - 2))
+    lower, upper = (logs[~part], logs[part]) if jump > 0 else (logs[part], logs[~part])
+    clear = abs(jump) > 6 * scatter * math.sqrt(1 / len(lower) + 1 / len(upper))
+    if abs(jump) > math.log(_SWITCH) and clear and np.quantile(upper, 0.1) > np.quantile(lower, 0.9):
+        wrong = max(part, ~part, key=lambda side: abs(math.log(np.median(speeds[side]) / network)))
+        ratios[wrong] = math.exp(jump if wrong is part else -jump)
+    return ratios
+
+
+def _shifts(years: np.ndarray, speeds: np.ndarray) -> dict[str, tuple[int, str]]:
+    found = {}
+    start, p_value = pettitt(speeds)
+    before, after = speeds[:start].mean(), speeds[start:].mean()
+    if p_value < _SIGNIFICANCE and abs(after / before - 1) >= _SMALLEST_CHANGE:
+        detail = (
+            f"the mean annual maximum goes from {before:.1f} to {after:.1f} m/s (Pettitt, p = {p_value:.1g})"
+        )
+        found["step"] = (start, detail)
+    slope, p_value = mann_kendall(years, speeds)
+    if p_value < _SIGNIFICANCE and abs(slope) * (years[-1] - years[0]) >= _SMALLEST_CHANGE * speeds.mean():
+        found["trend"] = (
+            0,
+            f"{10 * slope:+.2f} m/s a decade up to {years[-1]:.0f} (Mann-Kendall, p = {p_value:.1g})",
+        )
+    return found

@@ -1,0 +1,109 @@
+"""Reads the files of a study, each on its own and in parallel, down to days or years."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from wmap._errors import InputError, Problems
+from wmap._notes import Notes
+from wmap.records._files import file_hash, read_bytes, unpack
+from wmap.records._findings import Findings
+from wmap.records._observations import read_observations
+from wmap.records._readings import Readings
+from wmap.records._reduce import screen, to_days
+from wmap.records._sampling import thinned_maxima
+from wmap.records._services import NoRecordsError, is_companion, read_service
+from wmap.records._table import frame_hash
+from wmap.study._records import Limits, Observations
+
+_WORTH_A_SCHEDULER = 2_000_000  # bytes
+
+
+@dataclass
+class Loaded:
+    """What one file gave. It carries its own warnings and faults, so that their order never depends on timing."""
+
+    name: str
+    digest: str = ""
+    readings: list[Readings] = field(default_factory=list)
+    thinned: list[pd.DataFrame] = field(default_factory=list)
+    empty: list[str] = field(default_factory=list)
+    findings: Findings = field(default_factory=Findings)
+    notes: Notes = field(default_factory=lambda: Notes(quiet=True))
+    problems: Problems = field(default_factory=Problems)
+
+
+def load_files(
+    files: Sequence[tuple[str, Path | pd.DataFrame]], settings: Observations, limits: Limits, *, assume: bool
+) -> list[Loaded]:
+    load = partial(_load, settings=settings, limits=limits, assume=assume)
+    if len(files) < 2 or sum(p.stat().st_size for _, p in files if isinstance(p, Path)) < _WORTH_A_SCHEDULER:
+        return [load(*file) for file in files]
+    import dask
+    from dask.base import get_scheduler
+
+    # A cluster's workers may not see this machine's files, so with a client the reading stays on local threads.
+    remote = type(getattr(get_scheduler(), "__self__", None)).__module__.startswith("distributed")
+    tasks = [dask.delayed(partial(load, *file), name=f"read-{i}")() for i, file in enumerate(files)]
+    return list(dask.compute(*tasks, scheduler="threads" if remote else None))
+
+
+def _load(
+    name: str, source: Path | pd.DataFrame, *, settings: Observations, limits: Limits, assume: bool
+) -> Loaded:
+    loaded = Loaded(name)
+    with loaded.problems.collect():
+        for label, content in _contents(name, source, limits):
+            with loaded.problems.collect():
+                try:
+                    _read(loaded, label, content, settings, assume)
+                except NoRecordsError as error:
+                    loaded.empty.append(str(error))
+        loaded.digest = file_hash(source) if isinstance(source, Path) else frame_hash(source)
+    return loaded
+
+
+def _contents(
+    name: str, source: Path | pd.DataFrame, limits: Limits
+) -> Iterator[tuple[str, bytes | pd.DataFrame]]:
+    if isinstance(source, Path):
+        yield from unpack(read_bytes(source, limits, name), name, limits)
+    else:
+        yield name, source
+
+
+def _read(
+    loaded: Loaded, name: str, content: bytes | pd.DataFrame, settings: Observations, assume: bool
+) -> None:
+    readings = None
+    if isinstance(content, bytes) and "speed" not in settings.columns:
+        readings = read_service(content, name, settings, loaded.notes)
+        if readings is None and is_companion(name):
+            return
+    if readings is None:
+        try:
+            readings = read_observations(
+                content, name, settings, loaded.notes, loaded.findings, assume=assume
+            )
+        except InputError:
+            # The `columns` may be meant for the user's own tables among the files.
+            if not isinstance(content, bytes) or not (
+                readings := read_service(content, name, settings, loaded.notes)
+            ):
+                raise
+    if readings.rows is not None:
+        rows = screen(readings, readings.rows, settings, loaded.findings)
+        if not len(rows):
+            raise NoRecordsError(
+                f"{name}: '{readings.field}' holds no valid speed. Check the file and its unit."
+            )
+        if "time" in rows:
+            days = to_days(rows, loaded.findings)
+            if days["hours"].any():
+                loaded.thinned.append(thinned_maxima(rows))
+            rows = days
+        readings = replace(readings, rows=rows)
+    loaded.readings.append(readings)

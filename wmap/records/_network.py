@@ -1,0 +1,171 @@
+"""From a study's files to its stations and their annual maxima."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from wmap._errors import InputError, Problems, listing
+from wmap._notes import Notes
+from wmap.records import _review, _years
+from wmap.records._collect import Collected, collect
+from wmap.records._findings import Findings
+from wmap.records._homogeneity import check_series
+from wmap.records._quality import check_decisions, check_values, stuck_days
+from wmap.records._readings import ALL
+from wmap.records._reduce import without_repeats
+from wmap.records._sampling import sampling_factors
+from wmap.records._standardise import standardise
+from wmap.records._stations import check_named, judge_stations
+from wmap.study._records import Limits, Observations, Quality, Stations
+
+_MAXIMA = {
+    **{"station": str, "year": int, "mechanism": str, "speed": float, "days": float, "rounding": float},
+    **{"low_quality": bool, "suspect": bool, "used": bool, "note": str, "date": str},
+}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Network:
+    """Stations, their annual maxima in m/s, and what quality control found.
+
+    `maxima.used` judges the year and `stations.status` the station: a value counts if both agree.
+    A used row without a speed is an observed year with no storm of that mechanism. `files` says which
+    field was read from each source, and `inputs` holds the SHA-256 of each.
+    """
+
+    stations: pd.DataFrame
+    maxima: pd.DataFrame
+    quality: pd.DataFrame
+    quantity: str
+    inputs: dict[str, str]
+    files: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+
+def load_network(
+    observations: Observations,
+    stations: Stations,
+    quality: Quality,
+    limits: Limits,
+    *,
+    folder: Path,
+    notes: Notes,
+    observations_frame: pd.DataFrame | None = None,
+    stations_frame: pd.DataFrame | None = None,
+    for_map: bool = True,
+) -> Network:
+    """Read, standardise and check the records, or raise one `InputError` with every problem found.
+
+    Records that are not `for_map` need no usable station, and may leave their unit and quantity unsaid.
+    """
+    findings = Findings()
+    frames = (observations_frame, stations_frame)
+    records = collect(observations, stations, limits, folder, frames, findings, notes, assume=not for_map)
+    problems = Problems()
+    with problems.collect():
+        check_named(records.stations, observations, stations)
+    with problems.collect():
+        maxima = _annual_maxima(records, observations, quality, findings, notes)
+        table = judge_stations(
+            records.stations,
+            maxima,
+            observations.min_years,
+            stations,
+            findings,
+            notes if for_map else Notes(quiet=True),
+        )
+        faults = (
+            _review.implausible_unit(maxima, table, records.files, records.quantity)
+            if quality.check_unit
+            else []
+        )
+        if for_map:
+            faults += _review.constant_series(maxima, table) + _review.no_usable_station(
+                maxima, table, observations
+            )
+            problems.found += faults
+        else:
+            for fault in faults:
+                notes.warn("unit", fault, serious=True)
+    problems.raise_any()
+    counted = table["station"][table["status"] == "ok"] if for_map else table["station"]
+    _review.odd_stations(maxima, table[table["station"].isin(counted)], findings)
+    _review.lost_years(maxima, counted, findings, notes)
+    found = findings.table()
+    _review.warn_of(found, maxima, counted, notes)
+    return Network(
+        stations=table,
+        maxima=maxima[list(_MAXIMA)].astype(_MAXIMA),
+        quality=found,
+        quantity=records.quantity,
+        inputs=records.inputs,
+        files=records.files.drop(columns="thunder"),
+    )
+
+
+def _annual_maxima(
+    records: Collected, settings: Observations, quality: Quality, findings: Findings, notes: Notes
+) -> pd.DataFrame:
+    quantities = dict(zip(records.files["source"], records.files["quantity"], strict=True))
+
+    def checked(rows: pd.DataFrame) -> pd.DataFrame:
+        rows = standardise(
+            rows, records.stations, records.heights, quantities, records.quantity, settings, findings, notes
+        )
+        return check_values(rows, records.stations, records.quantity, quality, settings.year_start, findings)
+
+    parts, values, kinds = [], [], set()
+    if records.days is not None:
+        days = without_repeats(records.days, findings).reset_index(drop=True)
+        if settings.thunder or "thunder" in settings.columns:
+            days = _split_by_thunder(days, records.files, notes)
+        stuck = stuck_days(days, quality, settings.year_start, findings)
+        values.append(days := checked(days))
+        factors = sampling_factors(
+            days, records.thinned, settings.standardise.correct_sampling, findings, notes
+        )
+        days = days.assign(speed=days["speed"] * factors, rounding=days["rounding"] * factors)
+        parts.append(_years.from_days(days, stuck, settings, findings))
+    if records.years is not None:
+        values.append(years := checked(_years.one_row_a_year(records.years, findings)))
+        parts.append(_years.from_table(years, settings, findings))
+    check_decisions(values, quality, settings.year_start, notes)
+    for rows in values:
+        kinds |= set(rows["mechanism"].cat.categories)
+    maxima = pd.concat(parts).astype({"station": str, "mechanism": str, "source": str, "note": object})
+    if len(both := maxima[maxima.duplicated(_years.KEYS)]):
+        twice = listing(
+            f"{station} in {year}" for station, year in zip(both["station"], both["year"], strict=True)
+        )
+        raise InputError(
+            f"{listing(both['source'].unique())}: the dated records also cover {twice}. Give each year once."
+        )
+    maxima = _years.add_calm_years(maxima, sorted(kinds), settings, notes).sort_values(
+        _years.KEYS, ignore_index=True
+    )
+    maxima["station"] = maxima["station"].astype("category")
+    maxima = _review.keep_years(maxima, quality, settings.year_start)
+    return check_series(maxima, quality, settings.year_start, findings).astype({"station": str})
+
+
+def _split_by_thunder(days: pd.DataFrame, files: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+    if list(days["mechanism"].cat.categories) != [ALL]:
+        raise InputError(
+            "The records have a mechanism column, so thunder flags cannot split them too. Use one."
+        )
+    dated = files[files["source"].isin(days["source"].cat.categories)]
+    if not dated["thunder"].all():
+        raise InputError(
+            f"{listing(dated['source'][~dated['thunder']])}: no thunder flags to split the storms by. "
+            'Name their column with columns = { thunder = "..." }, or leave `thunder` off.'
+        )
+    seen = days.groupby("station", observed=True)["thunder"].any()
+    if not seen.all():
+        notes.warn(
+            "mechanism",
+            f"No thunder was ever reported at {listing(seen.index[~seen])}: all their gusts count as 'other'.",
+        )
+    return days.assign(
+        mechanism=pd.Categorical.from_codes(days["thunder"].to_numpy(np.int8), ["other", "thunderstorm"])
+    )
