@@ -36,11 +36,14 @@ def find_columns(
     exact = [cell.strip() for cell in row]
     loose = [heading(cell) for cell in exact]
     short = [heading(_BRACKETS.sub("", cell[:200])) for cell in exact]
+    present = {*loose, *short}
     found: dict[str, list[int]] = {}
     taken: set[int] = set()
     for key in sorted(wanted, key=lambda key: key not in columns):
         title = columns.get(key, key)
         names = [heading(title), *(() if key in columns else _SPELLINGS.get(key, ()))]
+        if present.isdisjoint(names):
+            continue
         for name, cells in [(title, exact), *((name, cells) for name in names for cells in (loose, short))]:
             hits = [i for i, cell in enumerate(cells) if cell == name and (key in columns or i not in taken)]
             if name and hits:

@@ -101,8 +101,14 @@ def _switched(speeds: np.ndarray, levels: np.ndarray, network: float) -> np.ndar
     lower, upper = (logs[~part], logs[part]) if jump > 0 else (logs[part], logs[~part])
     clear = abs(jump) > 6 * scatter * math.sqrt(1 / len(lower) + 1 / len(upper))
     if abs(jump) > math.log(_SWITCH) and clear and np.quantile(upper, 0.1) > np.quantile(lower, 0.9):
-        wrong = max(part, ~part, key=lambda side: abs(math.log(np.median(speeds[side]) / network)))
-        ratios[wrong] = math.exp(jump if wrong is part else -jump)
+        inside, outside = (math.log(np.median(speeds[side]) / network) for side in (part, ~part))
+        if (inside - outside) / jump > 0.6:  # the maxima must jump with the everyday wind
+            # The side further from the network is the wrong one; where that is unclear, the shorter side.
+            further = abs(inside) - abs(outside)
+            wrong = part if (further > 0 if abs(further) > 0.2 else part.sum() <= n / 2) else ~part
+            offset = logs - np.median(logs[~wrong])
+            ratio = jump if wrong is part else -jump
+            ratios[wrong & (offset / ratio > 0.5)] = math.exp(ratio)
     return ratios
 
 

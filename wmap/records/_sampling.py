@@ -33,7 +33,7 @@ def sampling_factors(
         return 1.0
     groups = days.groupby([days["station"].astype(str), "year"])
     years = groups.agg(hours=("hours", "median"), days=("hours", "size"), source=("source", "first"))
-    coarse = (years["hours"] > 0) & (years["hours"] < _FULL_HOURS)
+    coarse = (years["hours"] > 0) & (years["hours"] < _FULL_HOURS) & (years["days"] >= 30)
     if not coarse.any():
         return 1.0
     full = thinned.reindex(

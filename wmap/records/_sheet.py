@@ -38,6 +38,10 @@ def read_sheet(data: bytes, name: str, score: Score, form: TableFormat, notes: N
         return frame_sheet(_parquet(data, name))
     if data.startswith(_WORKBOOK):
         return _workbook(data, name, score, form.sheet, notes)
+    if data.startswith((b"CDF\x01", b"CDF\x02", b"\x89HDF", b"GRIB")):
+        raise InputError(
+            f"{name}: is a NetCDF or GRIB grid, not a table. Save the series of each site as CSV."
+        )
     text, guessed = decode(data, name, form.encoding)
     if guessed:
         notes.warn(
@@ -110,7 +114,7 @@ def _headings(rows: Sequence[Sequence[str]], score: Score) -> tuple[int, bool, i
         below = [width for width in widths[place + 1 :] if width]
         usual = Counter(below).most_common(1)[0][0] if below else widths[place]
         fits = usual <= widths[place] and (usual > 1 or widths[place] == 1)
-        matched = score(row)
+        matched = score(row) if _has_words(row) else 0
         if (matched, fits) > best[:2] and (matched or _has_words(row) or best[0] < 0):
             best = (matched, fits, widths[place], place)
     return best

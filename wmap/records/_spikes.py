@@ -9,7 +9,8 @@ from wmap.study._records import Quality
 _NEIGHBOURS = 5
 _EARTH_RADIUS = 6371.0
 _CEILING = {"gust": 80.0, "mean-10min": 55.0, "mean-hourly": 52.0}
-_RARE = 4.6  # Gumbel's reduced variate at 100 years
+_RARE = 3.902 - 0.367  # from the median to the 50-year value of a Gumbel distribution, in scales
+_ALONE = 1.15  # how much higher a value must be where there is no neighbour to contradict it
 
 
 def climates(rows: pd.DataFrame) -> pd.DataFrame:
@@ -23,9 +24,11 @@ def climates(rows: pd.DataFrame) -> pd.DataFrame:
     enough = maxima.size().reindex(stations, fill_value=0) >= 5
     typical = maxima.median().reindex(stations).where(enough)
     scale = ((maxima.quantile(0.75) - maxima.quantile(0.25)) / 1.573).reindex(stations).where(enough)
-    if "time" in rows and not enough.all():  # a short record's windiest days stand in
-        short = rows["speed"][~enough.to_numpy()[codes]].groupby(codes[~enough.to_numpy()[codes]])
-        typical = typical.fillna((1.25 * short.quantile(0.98)).where(short.count() >= 50))
+    if "time" in rows:  # the windiest days stand in for a short record, or for one with a spike in most years
+        daily = rows["speed"].groupby(codes)
+        windy = daily.quantile(0.98).where(daily.count() >= 50).reindex(stations)
+        spoilt = typical > 2 * windy
+        typical, scale = typical.mask(spoilt).fillna(1.4 * windy), scale.mask(spoilt)
     typical = typical.where(typical > 0)
     return pd.DataFrame({"typical": typical.fillna(typical.dropna().median()), "scale": scale})
 
@@ -53,7 +56,7 @@ def find_spikes(rows: pd.DataFrame, stations: pd.DataFrame, quantity: str, setti
     found = {}
     for at in np.flatnonzero(ratios > settings.suspect_ratio):
         code, ratio = codes[at], ratios[at]
-        if ratio < 2 and speeds[at] - typical[code] < (_RARE - 0.367) * scale[code]:
+        if ratio < 2 and speeds[at] - typical[code] < _RARE * scale[code]:
             continue
         near = _nearest(places, code, settings.neighbour_distance, anywhere=dated)
         others = highest(keys[at] + ((near - code) << 32), int(dated))
@@ -64,6 +67,8 @@ def find_spikes(rows: pd.DataFrame, stations: pd.DataFrame, quantity: str, setti
         if support >= ratio * (0.6 if dated else 0.75) and support < settings.impossible_ratio:
             continue
         if adjacent >= 0.65 * ratio and ratio < 2:
+            continue
+        if not len(others) and ratio < _ALONE * settings.suspect_ratio:
             continue
         stormy = any(1.25 < value < 2.5 for value in (support, adjacent))
         impossible = ratio > settings.impossible_ratio and speeds[at] > _CEILING[quantity] and not stormy
@@ -79,7 +84,10 @@ def find_spikes(rows: pd.DataFrame, stations: pd.DataFrame, quantity: str, setti
     table = pd.DataFrame(
         list(found.values()), index=np.array(list(found), int), columns=["detail", "impossible"]
     )
-    return table.astype({"impossible": bool})
+    # A sensor that gave one impossible value is not believed above the ceiling.
+    at = table.index.to_numpy()
+    faulty = np.isin(codes[at], codes[at][table["impossible"].to_numpy(bool)])
+    return table.assign(impossible=faulty & (speeds[at] > _CEILING[quantity]))
 
 
 def _nearest(places: np.ndarray, code: int, reach: float, *, anywhere: bool) -> np.ndarray:

@@ -197,3 +197,12 @@ class Limits(Section):
     unpacked_mb: float = Field(4000, gt=0)
     grid_cells: int = Field(2_000_000_000, gt=0)
     replicates: int = Field(10_000_000, gt=0)
+
+
+class RecordSettings(Section):
+    """The part of a study that annual maxima depend on."""
+
+    observations: Observations = Field(default_factory=Observations)
+    stations: Stations = Field(default_factory=Stations)
+    quality: Quality = Field(default_factory=Quality)
+    limits: Limits = Field(default_factory=Limits)

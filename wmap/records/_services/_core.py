@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from wmap._errors import InputError, suggest
+from wmap._errors import InputError, listing, suggest
 from wmap._notes import Notes
 from wmap.records._dates import read_times
 from wmap.records._readings import Readings
@@ -28,7 +28,8 @@ class NoRecordsError(InputError):
 class Raw:
     """A file's columns as published. `speeds` and `doubted` go by field; a list of stations has neither.
 
-    `calm` marks the readings that were made but were too calm for a gust to be reported.
+    `calm` marks the readings that were made but were too calm for a gust to be reported, and `mean`
+    is their mean wind, which shows where gusts went unreported in a storm.
     """
 
     station: str | np.ndarray | pd.Categorical = ""
@@ -36,6 +37,7 @@ class Raw:
     speeds: Mapping[str, np.ndarray] = dataclasses.field(default_factory=dict)
     doubted: Mapping[str, np.ndarray] = dataclasses.field(default_factory=dict)
     calm: np.ndarray | None = None
+    mean: np.ndarray | None = None
     thunder: np.ndarray | None = None
     stations: pd.DataFrame | None = None
     heights: pd.DataFrame | None = None
@@ -154,6 +156,11 @@ def to_readings(raw: Raw, form: Format, name: str, settings: Observations, notes
             "thunder": False if raw.thunder is None else raw.thunder,
         }
     )
+    recorded = set(rows["station"][~np.isnan(speed)].unique())
+    if lacking := sorted(set(rows["station"].unique()) - recorded):
+        notes.warn("records", f"{name}: has no {_WORDS[quantity]} for the stations {listing(lacking)}.")
+    if raw.mean is not None:
+        _check_gusts(rows, raw.mean * form.scale * unit, name, notes)
     calm = raw.calm if raw.calm is not None and quantity == "gust" else False
     if settings.quantity is None and settings.field is None and quantity != "gust":
         notes.warn(
@@ -170,6 +177,18 @@ def to_readings(raw: Raw, form: Format, name: str, settings: Observations, notes
         stations=raw.stations,
         heights=raw.heights,
     )
+
+
+def _check_gusts(rows: pd.DataFrame, mean: np.ndarray, name: str, notes: Notes) -> None:
+    years = rows.assign(mean=mean).groupby(["station", rows["time"].dt.year], observed=True)
+    highest = years[["speed", "mean"]].max()
+    if len(missed := highest.index[highest["mean"] > highest["speed"]]):
+        notes.warn(
+            "records",
+            f"{name}: the mean wind exceeds the year's highest gust at {listing(f'{s} in {y}' for s, y in missed)}. "
+            "Gusts went unreported, so those maxima are too low: consider listing the years under `drop`.",
+            serious=True,
+        )
 
 
 def _choose(raw: Raw, form: Format, name: str, settings: Observations) -> list[str]:
