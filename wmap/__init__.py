@@ -1,6 +1,38 @@
-"""Revise the design wind-speed map of a building code."""
+"""Revise the design wind-speed map of a building code.
 
+The names in `__all__` here and in `wmap.extremes`, `wmap.reliability` and `wmap.plots` are public.
+They are imported when first used.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from wmap._api import check, example, lookup, open
 from wmap._errors import InputError, WmapError
 
+if TYPE_CHECKING:
+    from wmap._simulation import simulate
+    from wmap.output._result import Result
+    from wmap.pipeline import revise
+
 __version__ = "0.1.0"
-__all__ = ["InputError", "WmapError"]
+__all__ = ["InputError", "Result", "WmapError", "check", "example", "lookup", "open", "revise", "simulate"]
+
+_HOMES = {
+    "Result": "wmap.output._result",
+    "revise": "wmap.pipeline",
+    "simulate": "wmap._simulation",
+}
+_PACKAGES = ("extremes", "plots", "reliability")
+
+
+def __getattr__(name: str) -> Any:
+    if name in _PACKAGES:
+        return import_module(f"wmap.{name}")
+    if name in _HOMES:
+        return getattr(import_module(_HOMES[name]), name)
+    raise AttributeError(f"module 'wmap' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, *_PACKAGES])

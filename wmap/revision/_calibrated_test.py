@@ -13,7 +13,14 @@ _SPLITS = 1 / (1 + np.exp(np.linspace(-16, 16, 321)))
 
 
 def calibrated_r(
-    sites: Sites, tested: Floats, probability: float, *, cov: Floats, log_sd: Floats, seed: int, replicates: int
+    sites: Sites,
+    tested: Floats,
+    probability: float,
+    *,
+    cov: Floats,
+    log_sd: Floats,
+    seed: int,
+    replicates: int,
 ) -> Floats:
     """The share of records, simulated with the map exactly right, that look windier than the station's own.
 

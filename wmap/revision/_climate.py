@@ -32,7 +32,7 @@ def tail_cov(v50: Floats, v500: Floats, exponent: float) -> Floats:
     low, high = standard_score(np.array(TAIL))
     rise = (v500 / v50) ** exponent
     # A rare, violent mechanism can make the tail steeper than any Gumbel with a positive mean.
-    return np.clip((rise - 1) / np.maximum(high - rise * low, 1e-9), 0.01, 2.0)
+    return np.clip((rise - 1) / np.maximum(high - rise * low, 1e-9), 0.01, 1.9)
 
 
 @dataclass(frozen=True)

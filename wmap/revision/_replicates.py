@@ -18,6 +18,7 @@ from wmap.revision._series import Sites
 
 _BLOCK = 10_000  # replicates drawn at a time
 _IN_CACHE = 20_000  # stations times replicates worked on at a time
+_TYPICAL = 250
 
 
 @dataclass(frozen=True)
@@ -68,3 +69,29 @@ def _fits(estimator: str, seed: int, block: int, size: int, mechanism: int, leng
 def _records(seed: int, block: int, size: int, mechanism: int, years: int) -> Floats:
     generator = np.random.default_rng([seed, block, 1 + mechanism])
     return (generator.gumbel(size=(years, size)) - np.euler_gamma) / SPREAD
+
+
+def typical_records(sites: Sites) -> tuple[Floats, Floats]:
+    """The fitted mean and sd of a few hundred standardised records, with shape (stations, records, mechanisms).
+
+    They give an estimate's bias and variance. They are picked evenly from a fixed table, and moved to
+    have its averages, so estimates do not change with the study's seed.
+    """
+    lengths = np.where(sites.own_spread, sites.storms, -sites.storms)
+    picked = np.array([[_typical(sites.estimator, m, int(n)) for m, n in enumerate(row)] for row in lengths])
+    mean, sd = picked.transpose(2, 0, 3, 1)
+    return mean, sd
+
+
+@lru_cache(maxsize=1024)
+def _typical(estimator: str, mechanism: int, length: int) -> Floats:
+    table = _fits(estimator, 0, 0, _BLOCK, mechanism, length)
+    step = _BLOCK // _TYPICAL
+    mean, sd = table[:, np.sort(np.argsort(table[1], kind="stable")[step // 2 :: step])]
+    if length:
+        # Picking by sd leaves the mean's scatter about its line on sd to chance, so that is restored too.
+        slope = np.cov(table)[0, 1] / table[1].var(ddof=1) if length > 0 else 0.0
+        scatter = mean - slope * sd
+        scatter = (scatter - scatter.mean()) * (table[0] - slope * table[1]).std() / scatter.std()
+        mean = table[0].mean() + slope * (sd - sd.mean()) + scatter
+    return np.stack([mean, sd * table[1].mean() / sd.mean()])

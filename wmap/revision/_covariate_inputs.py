@@ -1,0 +1,89 @@
+"""A study's covariates, read and checked against the map."""
+
+import hashlib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from wmap._errors import InputError, Problems, listing
+from wmap._notes import Notes
+from wmap._types import Floats
+from wmap.records._files import file_hash
+from wmap.spatial._covariates import Covariate, filled, read_coast, read_raster
+from wmap.spatial._regions import Regions
+from wmap.study._map import CovariateSettings
+from wmap.study._study import Study
+
+_COAST_SCALE = 20.0  # km
+
+
+def covariate_name(settings: CovariateSettings) -> str:
+    return settings.name or Path(settings.path).stem
+
+
+def check_covariates(study: Study, folder: Path, regions: Regions | None) -> dict[str, str]:
+    """The files' hashes. A cube is only opened here, since fitting it is long work."""
+    hashes, problems = {}, Problems()
+    for settings in study.covariates:
+        path = folder / settings.path
+        if not path.exists():
+            problems.add(f"{settings.path}: no such file. Check the covariate's path.")
+            continue
+        files = sorted(p for p in path.rglob("*") if p.is_file()) if path.is_dir() else []
+        joined = hashlib.sha256("".join(map(file_hash, files)).encode()).hexdigest()
+        hashes[settings.path] = joined if path.is_dir() else file_hash(path)
+        with problems.collect():
+            if settings.kind == "cube":
+                _cube_levels(settings, path, 50, 1, Notes(quiet=True))
+            elif regions:
+                load_covariate(settings, folder, regions, 50, 1, Notes(quiet=True))
+    problems.raise_any()
+    return hashes
+
+
+def load_covariate(
+    settings: CovariateSettings, folder: Path, regions: Regions, period: float, exponent: float, notes: Notes
+) -> Covariate:
+    """A cube gives its speeds of this return period, fitted with this exponent."""
+    path = folder / settings.path
+    if settings.kind == "coast":
+        return read_coast(path, settings.scale or _COAST_SCALE, notes)
+    outline = shapely.get_coordinates(regions.lonlat.to_numpy())
+    if settings.kind == "raster":
+        raster = read_raster(path, *outline.T, notes)
+    else:
+        levels = _cube_levels(settings, path, period, exponent, notes)
+        raster = filled(levels.to_numpy(), levels.rio.transform(), levels.rio.crs.to_wkt())
+    nodes = regions.nodes
+    if (bare := nodes.averaging @ np.isnan(raster.at(nodes.lon, nodes.lat)) > 0).any():
+        raise InputError(
+            f"{settings.path}: has no values in region {listing(regions.table['region'][bare])}. "
+            "Supply a covariate that covers the whole map."
+        )
+    return raster
+
+
+def require_values(settings: CovariateSettings, values: Floats, stations: list[str]) -> None:
+    if np.isnan(values).any():
+        missing = listing(np.array(stations)[np.isnan(values)])
+        raise InputError(
+            f"{settings.path}: has no value at station {missing}. Extend it, or exclude the station."
+        )
+
+
+def _cube_levels(
+    settings: CovariateSettings, path: Path, period: float, exponent: float, notes: Notes
+) -> Any:
+    from wmap.spatial._cube import fit_cube
+
+    fitted = fit_cube(
+        path,
+        variable=settings.variable,
+        bounds=settings.bounds,
+        period=period,
+        exponent=exponent,
+        notes=notes,
+    )
+    return fitted["return_level"]

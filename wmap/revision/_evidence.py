@@ -1,0 +1,161 @@
+"""What the stations in use say, worked out as it is asked for."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from wmap._types import Bools, Floats
+from wmap.revision._calibrated_test import calibrated_r, false_discovery_rate
+from wmap.revision._climate import Climate
+from wmap.revision._estimator import published_climate
+from wmap.revision._published_test import p_value, published_r
+from wmap.revision._regional import TailCheck, check_tail
+from wmap.revision._sampling import influence, readings
+from wmap.revision._series import Series, Sites, fit_sites
+from wmap.revision._shrinkage import Shrunk, shrink
+from wmap.spatial._earth import distances, positions
+from wmap.spatial._variogram import Errors, fit_correlation, groups
+from wmap.study._code import Code
+from wmap.study._method import Method
+
+
+@dataclass(frozen=True)
+class Verdicts:
+    """A station's zone is rejected where its p-value is below `threshold`."""
+
+    r: Floats
+    threshold: float
+
+    @property
+    def steps(self) -> np.ndarray:
+        """+1 for an increase, -1 for a decrease, 0 to keep."""
+        return np.where(p_value(self.r) < self.threshold - 1e-12, np.where(self.r < 0.5, 1, -1), 0)
+
+    @property
+    def words(self) -> np.ndarray:
+        return np.array(["keep", "increase", "decrease"], object)[self.steps]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Speeds are in the map's quantity. `current` is NaN throughout when there is no current map."""
+
+    series: Series
+    lon: Floats
+    lat: Floats
+    region: np.ndarray  # each station's row in the table of regions
+    current: Floats
+    exposure_sd: Floats  # of ln(speed), each station's own
+    conversion_sd: float  # of ln(speed), common to all
+    code: Code
+    method: Method
+
+    def take(self, chosen: Bools) -> "Evidence":
+        columns = {
+            name: getattr(self, name)[chosen] for name in ("lon", "lat", "region", "current", "exposure_sd")
+        }
+        return replace(self, series=self.series.take(chosen), **columns)
+
+    @cached_property
+    def points(self) -> Floats:
+        return positions(self.lon, self.lat)
+
+    @cached_property
+    def sites(self) -> Sites:
+        return fit_sites(self.series, self.code.exponent, self.method.estimator)
+
+    @cached_property
+    def influence(self) -> Floats:
+        return influence(self.series, self.sites, self.code.design_probability)
+
+    @cached_property
+    def correlations(self) -> list[Errors]:
+        """How the errors of level and of growth are shared between stations, with unit sds."""
+        ones, years = np.ones(len(self.lon)), self.series.observed.any(1)
+        return [
+            Errors(ones, years, 0 * ones, *fit_correlation(self.points, self.influence[..., k]))
+            for k in (0, 1)
+        ]
+
+    @cached_property
+    def shared(self) -> float:
+        """The average correlation between two stations' errors of growth."""
+        pairs = 0.0
+        parts = groups(self.points)
+        for part in parts:
+            correlation = (
+                self.correlations[1].take(part).correlation(distances(self.points[part], self.points[part]))
+            )
+            pairs += (correlation.sum() - len(part)) / len(part) / len(parts)
+        return float(pairs) / max(len(self.lon) - 1, 1)
+
+    @cached_property
+    def shrunk(self) -> Shrunk:
+        return shrink(self.sites, self.shared)
+
+    @cached_property
+    def tail(self) -> TailCheck:
+        return check_tail(self.series, self.sites, self.shared, self.code.design_probability)
+
+    @cached_property
+    def climate(self) -> Climate:
+        """The study's method's estimate."""
+        return published_climate(self.sites) if self.method.name == "published" else self.shrunk.climate
+
+    @property
+    def common_sd(self) -> float:
+        """The uncertainty of ln(design speed) that all places share: the conversion, and a tail that is not Gumbel."""
+        return float(np.hypot(self.conversion_sd, self.tail.log_shift))
+
+    @property
+    def tested(self) -> Floats:
+        """The design speed at which today's zone gives exactly the target load."""
+        return self.current / self.code.required_ratio
+
+    @cached_property
+    def published(self) -> Verdicts:
+        return Verdicts(self.r("published", self.sites), self.method.significance)
+
+    @cached_property
+    def calibrated(self) -> Verdicts:
+        r = self.r("calibrated", self.sites)
+        found = np.count_nonzero(false_discovery_rate(p_value(r)) < self.method.significance - 1e-12)
+        return Verdicts(r, self.method.significance * max(found, 1) / len(r))
+
+    @property
+    def verdicts(self) -> Verdicts:
+        return self.published if self.method.name == "published" else self.calibrated
+
+    def own_speeds(self, probability: float) -> tuple[Floats, Floats]:
+        """The stations' unshrunk speeds and the standard errors of their logarithms. Only these can judge
+        a map, since only their errors are the stations' own."""
+        own = readings(self.sites, self.shrunk.climate, [probability])
+        return np.exp(own.values.sum(1)), np.sqrt((own.sd**2).sum(1) + self.exposure_sd**2)
+
+    def r(self, method: str, sites: Sites) -> Floats:
+        """A method's test of these fits."""
+        probability, seed, replicates = self.code.design_probability, self.method.seed, self.method.replicates
+        if method == "published":
+            return published_r(sites, self.tested, probability, seed=seed, replicates=replicates)
+        best = self.shrunk.climate
+        log_sd = np.hypot(self.exposure_sd, self.conversion_sd)
+        return calibrated_r(
+            sites,
+            self.tested,
+            probability,
+            cov=best.sd / best.mean,
+            log_sd=log_sd,
+            seed=seed,
+            replicates=replicates,
+        )
+
+
+def without_low_quality(evidence: Evidence, min_years: int) -> tuple[Evidence | None, Bools]:
+    """The evidence of the sound records alone, and which stations still have enough of them."""
+    series = evidence.series
+    if not series.low_quality.any():
+        return evidence, np.ones(len(series.stations), bool)
+    sound = series.without(series.low_quality)
+    kept = (sound.record_years >= min_years) & np.isfinite(sound.speed).any((1, 2))
+    return (replace(evidence, series=sound).take(kept) if kept.any() else None), kept

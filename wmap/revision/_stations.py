@@ -1,0 +1,157 @@
+"""The station table: estimates, both tests, and how firm each verdict is."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from wmap._types import Floats
+from wmap.revision._calibrated_test import false_discovery_rate
+from wmap.revision._estimator import published_climate
+from wmap.revision._evidence import Evidence, Verdicts
+from wmap.revision._fields import period_name
+from wmap.revision._gather import CONFIDENCE
+from wmap.revision._published_test import p_value
+from wmap.revision._regional import discordancy
+from wmap.revision._series import fit_sites
+
+_FIRST = ["station", "name", "region", "status", "years"]
+_LAST = ["lon", "lat", "elevation", "distance"]
+_TEST_WORDS = ["verdict", "verdict_published", "verdict_calibrated", "verdict_without_low_quality"]
+_TEST_NUMBERS = [
+    "r",
+    "r_error",
+    "p_value",
+    "q_value",
+    "r_published",
+    "r_calibrated",
+    "years_needed",
+    "hinges_on",
+]
+
+
+def interval(name: str, speed: Floats, log_se: Floats) -> dict[str, Floats]:
+    """A speed's columns: itself, and the ends of its interval."""
+    reach = np.exp(ndtri(0.5 + CONFIDENCE / 2) * log_se)
+    return {name: speed, f"{name}_low": speed / reach, f"{name}_high": speed * reach}
+
+
+def own_log_se(evidence: Evidence, probability: float) -> Floats:
+    """The standard error of a station's ln(speed) from its sampling and exposure."""
+    shrunk = evidence.shrunk
+    return np.hypot(shrunk.log_se(shrunk.climate.speed(probability)), evidence.exposure_sd)
+
+
+def station_table(stations: pd.DataFrame, evidence: Evidence, sound_steps: Floats) -> pd.DataFrame:
+    """A row for every input station; those not in use have no estimates."""
+    code, climate = evidence.code, evidence.climate
+
+    def estimate(name: str, probability: float, factor: float = 1.0) -> dict[str, Floats]:
+        log_se = np.hypot(own_log_se(evidence, probability), evidence.common_sd)
+        return interval(name, factor * climate.speed(probability), log_se)
+
+    columns: dict = {"cov": climate.cov(), "site_cov": evidence.sites.climate.cov(), **estimate("v50", 0.02)}
+    columns |= estimate("design_speed", code.design_probability)
+    columns |= estimate("required_speed", code.design_probability, code.required_ratio)
+    columns |= {
+        "current_speed": evidence.current,
+        "load_change": (columns["required_speed"] / evidence.current) ** 2 - 1,
+    }
+    columns |= dict.fromkeys(_TEST_NUMBERS, np.nan) | dict.fromkeys(_TEST_WORDS)
+    if np.isfinite(evidence.current).all():
+        columns |= _test_columns(evidence, sound_steps)
+    columns["design_speed_published"] = published_climate(evidence.sites).speed(code.design_probability)
+    columns["design_speed_calibrated"] = evidence.shrunk.climate.speed(code.design_probability)
+    columns["discordancy"] = discordancy(evidence.series, evidence.sites)
+    for period in evidence.method.return_periods:
+        columns |= estimate(period_name(period), 1 / period)
+    found = pd.DataFrame(columns, index=evidence.series.stations).astype(
+        {"years_needed": "Int64", "hinges_on": "Int64"}
+    )
+    return stations[_FIRST + _LAST].join(found, on="station")[[*_FIRST, *found, *_LAST]]
+
+
+def _test_columns(evidence: Evidence, sound_steps: Floats) -> dict:
+    verdicts = evidence.verdicts
+    r = verdicts.r
+    return {
+        "r": r,
+        "r_error": np.sqrt(r * (1 - r) / evidence.method.replicates),
+        "p_value": p_value(r),
+        "q_value": false_discovery_rate(p_value(r)),
+        "r_published": evidence.published.r,
+        "r_calibrated": evidence.calibrated.r,
+        "years_needed": years_needed(evidence),
+        "hinges_on": hinges_on(evidence),
+        "verdict": verdicts.words,
+        "verdict_published": evidence.published.words,
+        "verdict_calibrated": evidence.calibrated.words,
+        "verdict_without_low_quality": pd.Series(sound_steps)
+        .map({1: "increase", 0: "keep", -1: "decrease"})
+        .to_numpy(),
+    }
+
+
+def years_needed(evidence: Evidence) -> Floats:
+    """The record length at which an undecided station would be decided, if its estimate stayed as it is.
+
+    NaN where it is decided, and where no record of up to 1,000 years would do: more years do not shrink
+    the uncertainty of conversion and exposure.
+    """
+    verdicts, years = evidence.verdicts, evidence.series.record_years
+    sampling = evidence.influence.sum(-1)
+    sampling = np.nansum(sampling**2, 1) * (years - 1) / years  # the jackknife's variance
+    lasting = (evidence.exposure_sd**2 + evidence.conversion_sd**2) * (evidence.method.name == "calibrated")
+    allowed = (sampling + lasting) * (
+        ndtri(np.clip(verdicts.r, 1e-9, 1 - 1e-9)) / ndtri(verdicts.threshold / 2)
+    ) ** 2 - lasting
+    needed = np.maximum(np.ceil(years * sampling / np.maximum(allowed, 1e-300)), years + 1)
+    return np.where((verdicts.steps == 0) & (allowed > 0) & (needed <= 1000), needed, np.nan)
+
+
+def hinges_on(evidence: Evidence) -> Floats:
+    """The year without which a station's verdict would be another, or NaN.
+
+    The years that push its design speed furthest up and furthest down are left out in turn, and the
+    station is tested again at the same threshold.
+    """
+    series, verdicts = evidence.series, evidence.verdicts
+    push = evidence.influence.sum(-1)
+    found = np.full(len(push), np.nan)
+    for year in (np.nanargmin(push, 1), np.nanargmax(push, 1)):
+        dropped = (np.arange(len(series.years)) == year[:, None])[:, None] & (series.record_years > 3)[
+            :, None, None
+        ]
+        sites = fit_sites(
+            series.without(dropped),
+            evidence.code.exponent,
+            evidence.method.estimator,
+            evidence.sites.regional_cov,
+        )
+        again: Verdicts = replace(verdicts, r=evidence.r(evidence.method.name, sites))
+        found = np.where(again.steps != verdicts.steps, series.years[year], found)
+    return found
+
+
+def fit_table(evidence: Evidence) -> pd.DataFrame:
+    """Each mechanism's Gumbel of v^w, in the map's quantity: from the station's own record, and as used."""
+    sites, used = evidence.sites, evidence.climate
+    station, kind = np.nonzero(sites.storms)
+    numbers = {
+        "storms": sites.storms,
+        "rate": used.rate,
+        "site_mean": sites.climate.mean,
+        "site_sd": sites.climate.sd,
+        "mean": used.mean,
+        "sd": used.sd,
+        "cov": used.sd / used.mean,
+    }
+    return pd.DataFrame(
+        {
+            "station": np.array(evidence.series.stations)[station],
+            "mechanism": np.array(evidence.series.mechanisms)[kind],
+        }
+        | {name: values[station, kind] for name, values in numbers.items()}
+        | {"regional_cov": sites.regional_cov[kind]}
+    )

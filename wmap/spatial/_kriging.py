@@ -1,0 +1,118 @@
+"""Universal kriging of values that carry correlated sampling errors."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from wmap._errors import WmapError
+from wmap._types import Floats, Ints
+from wmap.spatial._earth import Squares, distances
+from wmap.spatial._nodes import Nodes
+from wmap.spatial._variogram import Errors, Variogram
+
+_IN_CACHE = 64_000  # covariances worked on at a time
+
+
+@dataclass(frozen=True)
+class _System:
+    whiten: Floats  # the inverse Cholesky factor of the stations' covariance
+    weights: Floats  # turns covariances into the kriged residual, and then into the drift they reproduce
+    coefficients: Floats
+    coefficient_covariance: Floats
+
+
+@dataclass(frozen=True)
+class Kriging:
+    """Predicts the true field, not what a station would measure. All fields of `values` share the weights.
+
+    `drift` (stations, terms) starts with a column of ones; its other terms are standardised covariates.
+    """
+
+    points: Floats
+    values: Floats  # (stations, fields)
+    errors: Errors
+    variogram: Variogram
+    drift: Floats
+    slope_sd: float = 0.3  # the prior of the other terms' coefficients, which keeps collinear terms solvable
+
+    def take(self, stations: Ints) -> "Kriging":
+        return replace(
+            self,
+            points=self.points[stations],
+            values=self.values[stations],
+            errors=self.errors.take(stations),
+            drift=self.drift[stations],
+        )
+
+    @property
+    def coefficients(self) -> tuple[Floats, Floats]:
+        """The drift's coefficients for the first field, and their standard errors."""
+        return self._system.coefficients[:, 0], np.sqrt(np.diag(self._system.coefficient_covariance))
+
+    def predict(self, targets: Floats, drift: Floats) -> tuple[Floats, Floats]:
+        """Estimates (targets, fields) and their variance (targets)."""
+        squares = Squares(self.points, self.variogram.range)
+        prepared = squares.prepare(targets)
+        weighted = np.empty((len(targets), self._system.weights.shape[1]))
+        explained = np.empty(len(targets))
+        step = max(64, _IN_CACHE // len(self.points))
+        buffer = np.empty((step, len(self.points)))
+        for start in range(0, len(targets), step):
+            rows = slice(start, start + step)
+            correlation = _decay(squares.to(prepared[rows], buffer[: len(prepared[rows])]))
+            weighted[rows], explained[rows] = self._weigh(correlation)
+        return self._estimate(weighted, explained, drift, 1.0)
+
+    def predict_means(self, nodes: Nodes, drift: Floats) -> tuple[Floats, Floats]:
+        """The same for each region's mean. `drift` is given at the nodes."""
+        squares = Squares(self.points, self.variogram.range)
+        correlation = nodes.averaging @ _decay(squares.to(squares.prepare(nodes.points)))
+        within = (nodes.lag_shares * np.exp(-nodes.lags / self.variogram.range)).sum(1)
+        return self._estimate(*self._weigh(correlation), nodes.averaging @ drift, within)
+
+    def left_out(self) -> tuple[Floats, Floats]:
+        """For each station, its first value minus the prediction from all others, and that difference's variance."""
+        system, fields = self._system, self.values.shape[1]
+        trend = system.weights[:, fields:]
+        precision = (system.whiten**2).sum(0) - np.einsum(
+            "ij,ij->i", trend @ system.coefficient_covariance, trend
+        )
+        return system.weights[:, 0] / precision, 1 / precision
+
+    def _weigh(self, correlation: Floats) -> tuple[Floats, Floats]:
+        """Overwrites `correlation`."""
+        weighted = correlation @ self._system.weights
+        white = blas.dtrmm(1.0, self._system.whiten, correlation.T, lower=True, overwrite_b=True).T
+        return weighted, np.einsum("ij,ij->i", white, white)
+
+    def _estimate(
+        self, weighted: Floats, explained: Floats, drift: Floats, within: Floats | float
+    ) -> tuple[Floats, Floats]:
+        system, sill, fields = self._system, self.variogram.sill, self.values.shape[1]
+        missed = drift - sill * weighted[:, fields:]
+        from_drift = np.einsum("ij,ij->i", missed @ system.coefficient_covariance, missed)
+        variance = np.maximum(sill * within - sill**2 * explained + from_drift, 0)
+        return drift @ system.coefficients + sill * weighted[:, :fields], variance + self.variogram.unresolved
+
+    @cached_property
+    def _system(self) -> _System:
+        apart = distances(self.points, self.points)
+        covariance = self.variogram.covariance(apart) + self.errors.covariance(apart)
+        covariance[np.diag_indices_from(covariance)] += self.variogram.nugget
+        factor, failed = lapack.dpotrf(covariance, lower=True)
+        if failed:
+            raise WmapError("Kriging failed: two stations share a position and have no error. Exclude one.")
+        whiten = lapack.dtrtri(factor, lower=True)[0]
+        drift, values = whiten @ self.drift, whiten @ self.values
+        prior = np.diag([0.0] + [self.slope_sd**-2] * (drift.shape[1] - 1))
+        spread = np.linalg.inv(drift.T @ drift + prior)
+        coefficients = spread @ drift.T @ values
+        weights = whiten.T @ np.column_stack([values - drift @ coefficients, drift])
+        return _System(whiten, weights, coefficients, spread)
+
+
+def _decay(squares: Floats) -> Floats:
+    """exp(-distance) from squared distances, in place."""
+    return np.exp(np.negative(np.sqrt(squares, out=squares), out=squares), out=squares)

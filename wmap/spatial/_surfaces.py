@@ -1,0 +1,142 @@
+"""Fields and regions' values as lazy rasters, one task for each tile."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import dask.array as da
+import numpy as np
+import rioxarray  # noqa: F401  (adds the `.rio` accessor)
+import shapely
+import xarray as xr
+from dask.base import tokenize
+from dask.task_spec import DataNode, Task, TaskRef
+from pyproj import Transformer
+from rasterio.features import rasterize
+from scipy.spatial import KDTree
+
+from wmap._types import Floats, Ints
+from wmap.spatial._earth import LONLAT, positions
+from wmap.spatial._field import WHOLE_NETWORK, Field, nearby
+from wmap.spatial._grid import TILE, Grid
+
+_STATIONS_IN_PATCH = 8
+_OVERLAP = 0.2  # of a patch's side, each way, over which neighbouring patches fade into one another
+
+
+@dataclass(frozen=True)
+class Scene:
+    """All that a tile needs. It is in the graph once."""
+
+    field: Field
+    field_bands: tuple[str, ...]
+    outlines: np.ndarray  # as WKB in the grid's CRS, largest first so that the small are drawn on top
+    bounds: Floats
+    region_values: Floats  # (bands, regions)
+    patch: int  # cells along a patch's side, or 0 if every cell is predicted from the whole network
+
+
+def make_surfaces(
+    grid: Grid,
+    shapes: np.ndarray,
+    field: Field,
+    region_values: dict[str, Floats],
+    bands: dict[str, dict[str, str]],
+    tile_size: int = TILE,
+) -> xr.Dataset:
+    """`bands` gives each variable's attributes. Those not among `region_values` come from the field."""
+    order = np.argsort(-shapely.area(shapes), kind="stable")
+    cells = shapely.area(shapes).sum() / grid.resolution**2
+    local = len(field.points) > WHOLE_NETWORK
+    scene = Scene(
+        field=field,
+        field_bands=tuple(name for name in bands if name not in region_values),
+        outlines=shapely.to_wkb(shapes[order]),
+        bounds=shapely.bounds(shapes[order]),
+        region_values=np.array([values[order] for values in region_values.values()], np.float32),
+        patch=max(8, round(math.sqrt(cells * _STATIONS_IN_PATCH / len(field.points)))) if local else 0,
+    )
+    names = [*scene.field_bands, *region_values]
+    token = tokenize(scene, grid, tile_size)
+    tiles = grid.tiles(tile_size)
+    graph: dict = {f"scene-{token}": DataNode(f"scene-{token}", scene)}
+    for i, row in enumerate(tiles):
+        for j, tile in enumerate(row):
+            key = (f"tile-{token}", 0, i, j)
+            graph[key] = Task(key, render, TaskRef(f"scene-{token}"), tile)
+    chunks = ((len(names),), tuple(row[0].height for row in tiles), tuple(tile.width for tile in tiles[0]))
+    stack = da.Array(graph, f"tile-{token}", chunks, meta=np.empty((0, 0, 0), np.float32))
+    x, y = grid.centres(np.arange(grid.height, dtype=float), np.arange(grid.width, dtype=float))
+    surfaces = xr.Dataset(
+        {name: (("y", "x"), stack[i], bands[name]) for i, name in enumerate(names)}, {"y": y, "x": x}
+    )
+    return surfaces.rio.write_crs(grid.crs).rio.write_transform(grid.transform)
+
+
+def render(scene: Scene, tile: Grid) -> Floats:
+    """Every band of one tile. Cells that touch no region are NaN."""
+    count = len(scene.field_bands)
+    bands = np.full((count + len(scene.region_values), tile.height, tile.width), np.nan, np.float32)
+    region = _region_of_cells(scene, tile)
+    inside = region >= 0
+    if inside.any():
+        rows, columns = inside.nonzero()
+        bands[:count, inside] = _predict(scene, tile, rows + tile.row, columns + tile.column)
+        bands[count:, inside] = scene.region_values[:, region[inside]]
+    return bands
+
+
+def _region_of_cells(scene: Scene, tile: Grid) -> Ints:
+    """The region at each cell's centre; failing that, one that the cell touches; failing that, -1."""
+    west, south, east, north = tile.bounds
+    box = scene.bounds
+    near = np.flatnonzero(
+        (box[:, 0] <= east) & (box[:, 2] >= west) & (box[:, 1] <= north) & (box[:, 3] >= south)
+    )
+    region = np.full((tile.height, tile.width), -1, np.int32)
+    if len(near):
+        shapes = [
+            (shape.__geo_interface__, i)
+            for shape, i in zip(shapely.from_wkb(scene.outlines[near]), near, strict=True)
+        ]
+        for touched in (True, False):
+            rasterize(shapes, out=region, transform=tile.transform, all_touched=touched)
+    return region
+
+
+def _predict(scene: Scene, tile: Grid, rows: Ints, columns: Ints) -> Floats:
+    """Shape (bands, cells). On a large network, patches fixed to the whole grid each have their own stations
+    and blend where they overlap, so that a cell's value does not depend on its tile."""
+    to_lonlat = Transformer.from_crs(tile.crs, LONLAT, always_xy=True).transform
+    lon, lat = to_lonlat(*tile.centres(rows, columns))
+
+    def bands(field: Field, cells: Ints | slice) -> Floats:
+        values = field.at(lon[cells], lat[cells])
+        return np.array([values[name] for name in scene.field_bands])
+
+    if not scene.patch:
+        return bands(scene.field, slice(None))
+    tree = KDTree(scene.field.points)
+    blended = np.zeros((len(scene.field_bands), len(rows)))
+    for row, in_row, row_weight in _patches(rows, scene.patch):
+        for column, in_both, column_weight in _patches(columns[in_row], scene.patch):
+            cells = in_row[in_both]
+            reach = np.array([0, scene.patch * (0.5 + _OVERLAP)])
+            centre, corner = positions(*to_lonlat(*tile.centres(row + reach, column + reach)))
+            if not np.isfinite(centre + corner).all():  # the patch overhangs the projection's edge
+                centre = corner = positions(lon[cells], lat[cells]).mean(0)
+            stations = nearby(tree, centre, 1.5 * float(np.linalg.norm(corner - centre)))
+            blended[:, cells] += bands(scene.field.take(stations), cells) * (
+                row_weight[in_both] * column_weight
+            )
+    return blended
+
+
+def _patches(cells: Ints, side: int) -> Iterator[tuple[float, Ints, Floats]]:
+    """Along one axis: each patch's centre, the cells it reaches, and their weights, which add up to one."""
+    place = (cells + 0.5) / side
+    for patch in range(math.floor(place.min() - _OVERLAP), math.floor(place.max() + _OVERLAP) + 1):
+        depth = (0.5 + _OVERLAP - np.abs(place - patch - 0.5)) / (2 * _OVERLAP)
+        if len(reached := np.flatnonzero(depth > 0)):
+            ramp = np.minimum(depth[reached], 1)
+            yield (patch + 0.5) * side - 0.5, reached, ramp**2 * (3 - 2 * ramp)

@@ -1,0 +1,150 @@
+"""How a field and its sampling errors are correlated in space, estimated from the stations."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from wmap._types import Bools, Floats, Ints
+from wmap.spatial._earth import compact_parts, distances
+
+_GROUP, _MOST_GROUPS = 160, 8  # a large network is fitted on compact groups of stations
+_SMALLEST_SD = 0.003
+
+
+@dataclass(frozen=True)
+class Variogram:
+    """Covariance `sill * exp(-distance / range)`, with the range in km, and a `nugget` of each station's own."""
+
+    sill: float
+    range: float
+    nugget: float
+    structured: bool = True
+
+    def covariance(self, distance: Floats) -> Floats:
+        return self.sill * np.exp(-distance / self.range)
+
+    @property
+    def unresolved(self) -> float:
+        """The variance that a prediction carries beyond the kriging variance.
+
+        Beside a spatial pattern, the nugget is read as the stations' own exposure, which a map leaves out.
+        Without one, it cannot be told from real differences between places.
+        """
+        return 0.0 if self.structured else self.nugget
+
+
+@dataclass(frozen=True)
+class Errors:
+    """The stations' sampling errors. Two stations that saw the same storms err together: their correlation is
+    `peak * exp(-distance / range)`, times the share of their years that they have in common."""
+
+    sd: Floats
+    years: Bools  # (stations, years)
+    own_sd: Floats  # errors that a station shares with no other, such as uncertain exposure
+    peak: float = 0.0
+    range: float = 100.0
+
+    def take(self, stations: Ints) -> "Errors":
+        return replace(self, sd=self.sd[stations], years=self.years[stations], own_sd=self.own_sd[stations])
+
+    def correlation(self, distance: Floats) -> Floats:
+        share = self.years / np.sqrt(self.years.sum(1, keepdims=True))
+        correlation = self.peak * np.exp(-distance / self.range) * (share @ share.T)
+        np.fill_diagonal(correlation, 1.0)
+        return correlation
+
+    def covariance(self, distance: Floats) -> Floats:
+        return self.correlation(distance) * np.outer(self.sd, self.sd) + np.diag(self.own_sd**2)
+
+
+def groups(points: Floats) -> list[Ints]:
+    """The whole network if it is small, or else a few compact parts spread over it."""
+    parts = compact_parts(points, _GROUP)
+    return parts[:: max(1, len(parts) // _MOST_GROUPS)]
+
+
+def fit_correlation(points: Floats, influence: Floats) -> tuple[float, float]:
+    """Peak and range of the correlation between stations' errors.
+
+    `influence` (stations, years) is what each year adds to a station's estimate, NaN where it has no
+    record. Each pair's correlation over its common years is fitted by least squares, weighted by their number.
+    """
+    pairs = []
+    for part in groups(points):
+        seen = np.isfinite(influence[part]).astype(float)
+        value = np.nan_to_num(influence[part])
+        common, product, square = seen @ seen.T, value @ value.T, value**2 @ seen.T
+        usable = np.triu((common >= 5) & (square * square.T > 0), 1)
+        correlation = product[usable] / np.sqrt((square * square.T)[usable])
+        pairs.append([distances(points[part], points[part])[usable], correlation, common[usable]])
+    distance, correlation, weight = np.concatenate(pairs, axis=1)
+    if not len(distance):
+        return 0.0, 100.0
+    ranges = np.geomspace(10, 3000, 40)
+    shape = np.exp(-distance / ranges[:, None])
+    peaks = np.clip(shape @ (weight * correlation) / (shape**2 @ weight + 1e-12), 0, 0.95)
+    best = ((correlation - peaks[:, None] * shape) ** 2 @ weight).argmin()
+    return float(peaks[best]), float(ranges[best])
+
+
+def fit_variogram(points: Floats, values: Floats, errors: Errors, drift: Floats) -> Variogram:
+    """The variogram of what the sampling errors leave unexplained, by restricted likelihood.
+
+    A few dozen stations cannot fix three parameters, and the likelihood's peak often lies at a sill of
+    zero, which would claim a perfect map. So the parameters are averaged over a grid, by their likelihood,
+    with a flat prior on each standard deviation and on the logarithm of the range.
+    """
+    extent = max(float(np.linalg.norm(np.ptp(points, axis=0))), 10.0)
+    ranges = np.geomspace(extent / max(np.sqrt(len(points)), 4) / 2, extent, 8)
+    widest = max(3 * float(np.std(values)), 0.05 if len(points) >= 10 else 0.3)
+    sills, nuggets = (
+        np.geomspace(_SMALLEST_SD, widest, 32) ** 2,
+        np.geomspace(_SMALLEST_SD, widest / 2, 10) ** 2,
+    )
+    scanned = np.append(0.0, sills)
+    fit = np.zeros((len(ranges), len(nuggets), len(scanned)))
+    for part in groups(points):
+        apart = distances(points[part], points[part])
+        fit += _likelihood(apart, values[part], errors.take(part), drift[part], ranges, nuggets, scanned)
+    prior = np.outer(nuggets, sills) ** 0.5
+    weight = np.exp(fit[..., 1:] - np.max(fit)) * prior
+    # The likelihood of the best pattern against that of none; 1.35 is the one-sided 5 % point.
+    structured = bool(np.max(fit) - np.max(fit[..., 0]) > 1.35)
+    weight /= weight.sum()
+    distance = float(np.exp(weight.sum((1, 2)) @ np.log(ranges)))
+    # What the data fix best is the variogram's height at short distances, so that is what is averaged.
+    lag = ranges[0] * 2
+    height = np.einsum("rns,r,s->", weight, -np.expm1(-lag / ranges), sills)
+    return Variogram(
+        float(height / -np.expm1(-lag / distance)), distance, float(weight.sum((0, 2)) @ nuggets), structured
+    )
+
+
+def _likelihood(
+    distance: Floats,
+    values: Floats,
+    errors: Errors,
+    drift: Floats,
+    ranges: Floats,
+    nuggets: Floats,
+    sills: Floats,
+) -> Floats:
+    """Restricted log-likelihood with shape (ranges, nuggets, sills), from the contrasts that the drift leaves."""
+    basis, sizes, _ = np.linalg.svd(drift)
+    contrasts = basis[:, np.count_nonzero(sizes > 1e-8 * sizes[0]) :]
+    fit = np.zeros((len(ranges), len(nuggets), len(sills)))
+    if not contrasts.shape[1]:
+        return fit
+    noise, axes = np.linalg.eigh(contrasts.T @ errors.covariance(distance) @ contrasts)
+    contrasts = contrasts @ axes
+    residual = contrasts.T @ values
+    for r, reach in enumerate(ranges):
+        pattern = contrasts.T @ np.exp(-distance / reach) @ contrasts
+        for n, nugget in enumerate(nuggets):
+            # With the noise whitened and the pattern diagonal, every sill costs one sum.
+            white = (np.maximum(noise, 0) + nugget) ** -0.5
+            strength, modes = np.linalg.eigh(pattern * np.outer(white, white))
+            variance = 1 + np.outer(sills, np.maximum(strength, 0))
+            misfit = (np.log(variance) + (modes.T @ (white * residual)) ** 2 / variance).sum(1)
+            fit[r, n] = np.log(white).sum() - misfit / 2
+    return fit
