@@ -34,11 +34,7 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(f"{name}: is not a text file. Save it as UTF-8 text.")
-    return (re.sub(r"\r+\n|\r", "\n", text) if "\r\r" in text else _unix(text)), guessed
-
-
-def _unix(text: str) -> str:
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), guessed
 
 
 def _unmarked(data: bytes) -> str | None:
@@ -53,6 +49,10 @@ def _unmarked(data: bytes) -> str | None:
 
 def _code_page(data: bytes) -> str:
     """Western European, unless whole words lie outside ASCII: statistics cannot place a few accents."""
+    lenient = data.decode("utf-8", errors="replace")
+    broken = lenient.count("\ufffd")
+    if len(lenient) - len(lenient.encode("ascii", "ignore")) > 3 * broken:
+        return "utf-8"  # with a few stray bytes
     word = re.search(rb"[\x80-\xff]{4}", data)
     if not word:
         return "cp1252"

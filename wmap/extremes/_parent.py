@@ -15,7 +15,7 @@ from wmap.extremes._status import WORDS, Status
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class WeibullFit:
-    """Eq. A.4 (a_w is `scale`, b_w is `shape`) for the `count` speeds above zero; `calm` is the others' share."""
+    """Eq. A.4 (`scale` a_w, `shape` b_w) for the `count` speeds above zero; `calm` is the others' share."""
 
     scale: Floats
     shape: Floats
@@ -25,9 +25,9 @@ class WeibullFit:
 
 
 def fit_weibull(values: ArrayLike) -> WeibullFit:
-    """Fit the parent distribution by likelihood: minus the logarithm of a Weibull variable is a Gumbel one."""
+    """Fit the parent by likelihood: minus the logarithm of a Weibull variable is a Gumbel one."""
     rows, batch = series(values)
-    negative = (rows < 0).any(axis=1)
+    negative = np.count_nonzero(rows < 0, axis=1) > 0
     gumbel = fit_gumbel(-np.log(np.where((rows > 0) & ~negative[:, None], rows, np.nan)))
     calms = np.count_nonzero(rows == 0, axis=1)
     return WeibullFit(
@@ -67,7 +67,7 @@ class ParentMaxima:
         return mode * root(1 + self._dispersion * reduced_variate(period), self.exponent)
 
     def gumbel_error(self, period: ArrayLike) -> Floats:
-        """The asymptote's relative error in v^exponent (Fig. 7, whose design point is a period of 1996 years)."""
+        """The asymptote's relative error in v^exponent (Fig. 7, for a period of 1996 years)."""
         return (self.gumbel_level(period) / self.return_level(period)) ** self.exponent - 1
 
     @property

@@ -107,7 +107,8 @@ def scan_thresholds(
     if thresholds is None:
         count = np.maximum(np.count_nonzero(~np.isnan(rows), axis=1, keepdims=True), 25)
         top = 1 - 20 / count
-        levels = np.linspace(*quantiles(rows, np.hstack([np.minimum(0.9, top / 1.1), top])).T, 25, axis=1)
+        low, high = quantiles(rows, np.hstack([np.minimum(0.9, top / 1.1), top])).T
+        levels = np.linspace(low, high, 25, axis=1)
     else:
         width = np.atleast_1d(thresholds).shape[-1]
         levels = spread(thresholds, (*batch, width), "thresholds").reshape(-1, width)

@@ -75,7 +75,8 @@ def collect(
             *(
                 empty
                 or [
-                    f"{listing(file.name for file in loaded)}: holds no wind records. Name the files with the speeds."
+                    f"{listing(file.name for file in loaded)}: holds no wind records. Name the files "
+                    "with the speeds."
                 ]
             )
         )
@@ -146,7 +147,7 @@ def _one_quantity(
     records: list[Readings], empty: list[str], settings: Observations
 ) -> tuple[list[Readings], str]:
     """The records that hold the quantity in use or can be converted to it. The rest join `empty`."""
-    target = settings.quantity or min((r.quantity for r in records), default="gust")
+    target = str(settings.quantity or min((r.quantity for r in records), default="gust"))
     convertible = {"gust", *settings.standardise.to_gust}
     fitting = []
     for readings in records:

@@ -30,8 +30,10 @@ _QUICK = {
 _MONTHS = {
     start: month
     for month, starts in enumerate(
-        "jan ene,feb fev,mar maa mrt mrz,apr avr abr,may mai mei,jun juin,jul juil,aug aou ago,sep,"
-        "oct okt,nov,dec dez des dic".split(","),
+        (
+            *("jan ene", "feb fev", "mar maa mrt mrz", "apr avr abr", "may mai mei", "jun juin"),
+            *("jul juil", "aug aou ago", "sep", "oct okt", "nov", "dec dez des dic"),
+        ),
         start=1,
     )
     for start in starts.split()
@@ -61,7 +63,8 @@ def read_times(table: Table, column: str | int, order: str | None, notes: Notes)
         if rival != days and None not in rival.values():
             example = next(i for i, (date, _) in enumerate(pairs) if rival[date] != days[date])
             raise InputError(
-                f"{table.name}, row {table.rows[codes == example][0]}: the date '{texts[example]}' can be read "
+                f"{table.name}, row {table.rows[codes == example][0]}: the date '{texts[example]}' "
+                "can be read "
                 f'{best} or {other}. Set date_order = "{best}" or "{other}" (--date-order).'
             )
     if any(re.fullmatch(r"\d{5}(\.0)?", date) for date in dates):
@@ -164,7 +167,7 @@ def _day(text: str, order: str) -> int:
     if re.fullmatch(r"\d{5}", text):
         return int(text) - _SERIAL_1970
     parts = [text[:4], text[4:6], text[6:]] if re.fullmatch(r"\d{8}", text) else re.findall(r"\d+", text)
-    named = [month for word in re.findall(r"[^\W\d_]{3,}", text) if (month := _month(word))]
+    named = [place for word in re.findall(r"[^\W\d_]{3,}", text) if (place := _month(word))]
     if named:
         first, last = parts
         year, day = (first, last) if len(first) == 4 else (last, first)

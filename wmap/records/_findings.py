@@ -56,6 +56,9 @@ class Findings:
         ]
         return self.add(rows[first], check, action, details)
 
+    def stations(self, check: str) -> set[str]:
+        return {station for part in self.parts for station in part["station"][part["check"] == check]}
+
     def table(self) -> pd.DataFrame:
         table = pd.concat(self.parts) if self.parts else pd.DataFrame(columns=COLUMNS)
         table = table[COLUMNS].astype({key: float if key == "value" else str for key in COLUMNS})

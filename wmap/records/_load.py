@@ -96,7 +96,7 @@ def _read(
                 raise
     if readings.rows is not None:
         rows = screen(readings, readings.rows, settings, loaded.findings)
-        if not len(rows):
+        if rows["speed"].isna().all():
             raise NoRecordsError(
                 f"{name}: '{readings.field}' holds no valid speed. Check the file and its unit."
             )

@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -16,7 +16,7 @@ from wmap.records._network import load_network
 from wmap.study._records import RecordSettings
 from wmap.study._section import validate
 
-Files = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | pd.DataFrame
+Files: TypeAlias = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | pd.DataFrame
 
 _ORDER = ["station", "year", "speed", "days", "mechanism", "date", "quantity", "rounding", "low_quality"]
 

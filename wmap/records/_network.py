@@ -62,6 +62,7 @@ def load_network(
     findings = Findings()
     frames = (observations_frame, stations_frame)
     records = collect(observations, stations, limits, folder, frames, findings, notes, assume=not for_map)
+    _review.idle_settings(records, observations, notes)
     problems = Problems()
     with problems.collect():
         check_named(records.stations, observations, stations)
@@ -164,7 +165,8 @@ def _split_by_thunder(days: pd.DataFrame, files: pd.DataFrame, notes: Notes) -> 
     if not seen.all():
         notes.warn(
             "mechanism",
-            f"No thunder was ever reported at {listing(seen.index[~seen])}: all their gusts count as 'other'.",
+            f"No thunder was ever reported at {listing(seen.index[~seen])}: all their gusts "
+            "count as 'other'.",
         )
     return days.assign(
         mechanism=pd.Categorical.from_codes(days["thunder"].to_numpy(np.int8), ["other", "thunderstorm"])

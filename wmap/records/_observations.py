@@ -1,7 +1,9 @@
 """A user's own table of wind speeds: annual or dated, long or with a column for each station or year."""
 
 import re
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from difflib import get_close_matches
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -64,7 +66,12 @@ def read_observations(
         rows = rows.drop(columns=["days", "wanted"], errors="ignore")
     else:
         rows = rows.assign(row=table.rows, days=rows.get("days", np.nan), wanted=rows.get("wanted", True))
-    if "mechanism" in rows:
+        blank = table.rows[rows["days"].isna() & rows["speed"].notna()]
+        if len(blank) and ("days" in settings.columns or rows["days"].notna().any()):
+            notes.warn(
+                "table", f"{name}: rows without a count of days pass as complete years: {listing(blank)}."
+            )
+    if "mechanism" in table:
         rows["mechanism"] = _mechanisms(table, dated)
     if (
         "station" not in table
@@ -96,13 +103,23 @@ def _long(table: Table, settings: Observations, notes: Notes) -> Table:
     if years and "station" in table and not timed and settings.layout != "long":
         return _stacked(table, years, "year")
     speeds = [at for at in speed_like(table.header) if at in free]
-    looks_wide = settings.layout is None and not speeds and len(free) > 1 and "station" not in table
-    if timed and free and (settings.layout == "wide" or looks_wide):
+    texts = [at for at in free if not any(re.search(r"\d", text) for text in table.distinct(at)[1])]
+    looks_wide = (
+        settings.layout is None and not speeds and len(free) - len(texts) > 1 and "station" not in table
+    )
+    if timed and len(free) > len(texts) and (settings.layout == "wide" or looks_wide):
+        free = [at for at in free if at not in texts]
+        if texts:
+            notes.warn(
+                "table", f"{table.name}: skipped columns without numbers: {listing(map(table.title, texts))}."
+            )
         if looks_wide:
             notes.warn(
                 "table",
-                f"{table.name}: has no station or speed column, so each of these columns was read as a station: "
-                f'{listing(table.header[at] for at in free)}. Set layout = "wide" to confirm, or name the `columns`.',
+                f"{table.name}: has no station or speed column, so each of these columns was read "
+                "as a station: "
+                f'{listing(table.header[at] for at in free)}. Set layout = "wide" to confirm, or name '
+                "the `columns`.",
             )
         return _stacked(table, free, "station")
     if len(speeds) != 1 or settings.layout == "wide":
@@ -193,7 +210,8 @@ def _unit(table: Table, settings: Observations, notes: Notes, assume: bool) -> s
         return stated
     if not assume:
         raise InputError(
-            f'{table.name}: nothing gives the unit of \'{title}\'. Set unit = "m/s", "km/h", "knots" or "mph".'
+            f'{table.name}: nothing gives the unit of \'{title}\'. Set unit = "m/s", "km/h", '
+            '"knots" or "mph".'
         )
     notes.warn("unit", f"{table.name}: took '{title}' as m/s. If it is not, give the unit (--unit).")
     return "m/s"
@@ -224,10 +242,22 @@ def _quantity(table: Table, settings: Observations, notes: Notes, assume: bool) 
 
 
 def _mechanisms(table: Table, dated: bool) -> pd.Categorical:
-    """Names that differ only in case are one mechanism. A day without a name has the mechanism "other"."""
+    """Names that differ only in case or punctuation are one mechanism. A day without a name has the mechanism "other"."""
     codes, texts = table.distinct("mechanism")
-    spelling = {text.casefold(): text for text in sorted(texts)}
-    names = np.array([spelling[text.casefold()] for text in texts], object)
+    counts = np.bincount(codes, minlength=len(texts))
+    spelling = {_cells.heading(text): text for _, text in sorted(zip(counts, texts, strict=True))}
+    names = np.array(
+        [spelling[_cells.heading(text)] if _cells.heading(text) else "" for text in texts], object
+    )
+    # A slip of the pen would make a mechanism of its own, and take a storm from the real one.
+    for rare in np.flatnonzero(counts <= 2)[:50]:
+        common = [name for name in names[counts >= 10] if name != names[rare]]
+        if near := get_close_matches(names[rare], common[:50], n=1, cutoff=0.8):
+            table.refuse(
+                codes == rare,
+                "mechanism",
+                f"is nearly '{near[0]}'. Correct it, or choose a clearly different name.",
+            )
     empty = names == ""
     if not dated and not empty.all():
         table.refuse(empty[codes], "mechanism", "is empty. Name the kind of storm on every row.")
@@ -246,10 +276,9 @@ def _rounding(table: Table) -> dict[str, np.ndarray]:
     return {"rounding": rounding}
 
 
-_EXTRAS = {
+_EXTRAS: dict[str, Callable[[Table], Mapping[str, object]]] = {
     "days": _days,
     "rounding": _rounding,
-    "mechanism": lambda table: {"mechanism": ALL},
     "thunder": lambda table: {"thunder": table.flags("thunder")},
     "low_quality": lambda table: {"low_quality": table.flags("low_quality")},
     "used": lambda table: {"wanted": table.flags("used") | (table.text("used") == "")},

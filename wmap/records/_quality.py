@@ -63,7 +63,8 @@ def check_values(
     drop = settings.suspect == "drop"
     at = np.flatnonzero(rows["doubted"].to_numpy() & rows["speed"].notna().to_numpy() & ~removed)
     mark(at, "source flag", ["marked as doubtful in the file"] * len(at), drop)
-    spikes = find_spikes(rows.assign(speed=rows["speed"].mask(removed)), stations, quantity, settings)
+    left = rows.assign(speed=rows["speed"].mask(removed))
+    spikes = find_spikes(left, stations, quantity, settings, findings.stations("impossible"))
     at = spikes.index.to_numpy()
     over = rows["speed"].to_numpy()[at] > (settings.drop_above or np.inf)
     mark(at, "spike", list(spikes["detail"]), spikes["impossible"].to_numpy() | over | drop)

@@ -4,6 +4,7 @@ import pandas as pd
 
 from wmap._errors import listing
 from wmap._notes import Notes
+from wmap.records._collect import Collected
 from wmap.records._findings import FLAGGED, LEFT_OUT, NOTED, REMOVED, Findings
 from wmap.records._quality import any_decided
 from wmap.records._years import INCOMPLETE
@@ -12,6 +13,24 @@ from wmap.study._section import METRES_PER_SECOND
 
 # The median annual maximum of a network of lowland stations, in m/s: least, usual and most.
 _PLAUSIBLE = {"gust": (15, 28, 45), "mean-10min": (8, 19, 33), "mean-hourly": (8, 18, 32)}
+
+
+def idle_settings(records: Collected, settings: Observations, notes: Notes) -> None:
+    """Says which settings have nothing to act on, since the user counts on them."""
+    own = records.files["format"] == "table"
+    counted = records.days is not None or (records.years is not None and records.years["days"].notna().any())
+    for idle, message in (
+        (settings.min_days not in (0, 330) and not counted, "min_days: the table has no `days` column"),
+        (settings.thunder and records.days is None, "thunder: annual maxima cannot be split"),
+        (settings.season and records.days is None, "season: annual maxima have no months"),
+        (settings.field and own.all(), "field: in your own tables, name the speed under `columns`"),
+        (
+            settings.unit and not own.any() and (records.files["unit"] != settings.unit).all(),
+            "unit: the services' files state their own",
+        ),
+    ):
+        if idle:
+            notes.warn("settings", f"No effect of {message}.")
 
 
 def keep_years(maxima: pd.DataFrame, settings: Quality, first_month: int) -> pd.DataFrame:
@@ -53,7 +72,8 @@ def implausible_unit(
         key=lambda other: abs(written * METRES_PER_SECOND[other] - usual),
     )
     return [
-        f"{listing(tables['source'], 3)}: the median annual maximum is {written:.3g} {unit}, which is implausible for "
+        f"{listing(tables['source'], 3)}: the median annual maximum is {written:.3g} {unit}, which is "
+        "implausible for "
         f"the unit and the quantity ({quantity}: {least} to {most} m/s). "
         + (f"Is the unit {' or '.join(fits)}? " if fits else "")
         + "Correct `unit` or `quantity`, or set check_unit = false under [quality] if the speeds are right."
@@ -67,7 +87,8 @@ def constant_series(maxima: pd.DataFrame, stations: pd.DataFrame) -> list[str]:
     # A rare kind of storm may give the same rounded value a few times by chance.
     constant = series[(series["min"] == series["max"]) & (series["count"] >= series["size"].clip(upper=5))]
     return [
-        f"{row['source']}: station {station} has a constant series, {row['max']:.4g} m/s in all {row['count']} years"
+        f"{row['source']}: station {station} has a constant series, {row['max']:.4g} m/s in all "
+        f"{row['count']} years"
         f"{'' if mechanism == 'all' else f' ({mechanism})'}. Correct it, or list the station under `exclude`."
         for (station, mechanism), row in constant.iterrows()
     ]
@@ -141,8 +162,10 @@ def warn_of(found: pd.DataFrame, maxima: pd.DataFrame, counted: pd.Series, notes
     if len(suspect):
         notes.warn(
             "quality",
-            f"{len(suspect)} suspect annual maxima stay in: {_named(suspect)}. They may be real storms; a false one can move "
-            "the design speed a long way. Check them in the quality table, then list each under `drop` or `keep` in [quality].",
+            f"{len(suspect)} suspect annual maxima stay in: {_named(suspect)}. They may be real storms; a "
+            "false one can move "
+            "the design speed a long way. Check them in the quality table, then list each under `drop` "
+            "or `keep` in [quality].",
             serious=True,
         )
     found = found.rename(columns={"value": "speed", "time": "year"})
@@ -152,6 +175,7 @@ def warn_of(found: pd.DataFrame, maxima: pd.DataFrame, counted: pd.Series, notes
     found = found[found["station"].isin(counted)]
     for checks, what, serious in (
         (["sentinel"], "Codes for a missing value were removed", False),
+        (["no value"], "Years without a value are left out", False),
         (["zero"], "Speeds of zero", False),
         (["duplicate"], "Values given twice count once", False),
         (["stuck"], "The sensor seems stuck for a time", False),

@@ -48,7 +48,8 @@ def sampling_factors(
     stations = listing(years.index[coarse].unique("station"))
     if correct and not measured:
         raise InputError(
-            f"correct_sampling needs {_FEWEST_YEARS} years of hourly records to measure the bias at {stations}, and "
+            f"correct_sampling needs {_FEWEST_YEARS} years of hourly records to measure the bias at "
+            f"{stations}, and "
             f"there are {len(full)}. Add such records, or give those periods a `factor`."
         )
 

@@ -46,7 +46,7 @@ def read_sheet(data: bytes, name: str, score: Score, form: TableFormat, notes: N
     if guessed:
         notes.warn(
             "encoding",
-            f"{name} is not UTF-8 and was read as {guessed}. If names look wrong, set `encoding` "
+            f"{name} is not valid UTF-8 and was read as {guessed}. If names look wrong, set `encoding` "
             "or save it as UTF-8.",
         )
     try:
@@ -67,10 +67,10 @@ def frame_sheet(frame: pd.DataFrame) -> Sheet:
 
 
 def _parquet(data: bytes, name: str) -> pd.DataFrame:
-    import pyarrow.parquet
+    from pyarrow.parquet import ParquetFile
 
     try:
-        return pyarrow.parquet.ParquetFile(pa.BufferReader(data)).read().to_pandas()
+        return ParquetFile(pa.BufferReader(data)).read().to_pandas()
     except (pa.ArrowException, OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(f"{name}: is not a readable Parquet file ({error}). Write it again.") from None
 

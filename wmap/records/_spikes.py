@@ -1,5 +1,7 @@
 """High values that nothing around them confirms. A storm shows at other stations or on the next day."""
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 
@@ -33,7 +35,9 @@ def climates(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"typical": typical.fillna(typical.dropna().median()), "scale": scale})
 
 
-def find_spikes(rows: pd.DataFrame, stations: pd.DataFrame, quantity: str, settings: Quality) -> pd.DataFrame:
+def find_spikes(
+    rows: pd.DataFrame, stations: pd.DataFrame, quantity: str, settings: Quality, faulty: Collection[str]
+) -> pd.DataFrame:
     """The unconfirmed values of sorted `rows`, by position, each with its `detail` and whether it is `impossible`."""
     dated = "time" in rows
     climate = climates(rows)
@@ -84,10 +88,12 @@ def find_spikes(rows: pd.DataFrame, stations: pd.DataFrame, quantity: str, setti
     table = pd.DataFrame(
         list(found.values()), index=np.array(list(found), int), columns=["detail", "impossible"]
     )
-    # A sensor that gave one impossible value is not believed above the ceiling.
+    # A sensor that gave one impossible value gets less benefit of the doubt.
     at = table.index.to_numpy()
-    faulty = np.isin(codes[at], codes[at][table["impossible"].to_numpy(bool)])
-    return table.assign(impossible=faulty & (speeds[at] > _CEILING[quantity]))
+    impossible = table["impossible"].to_numpy(bool)
+    broken = np.isin(codes[at], codes[at][impossible]) | names.isin(faulty)[codes[at]]
+    high = (speeds[at] > _CEILING[quantity]) & (ratios[at] > 0.75 * settings.impossible_ratio)
+    return table.assign(impossible=impossible | (broken & high))
 
 
 def _nearest(places: np.ndarray, code: int, reach: float, *, anywhere: bool) -> np.ndarray:

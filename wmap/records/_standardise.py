@@ -66,8 +66,10 @@ def standardise(
     roughness = np.nan_to_num(state["roughness"][sited], nan=options.open_roughness)
     if (buried := height < 5 * roughness).any():
         raise InputError(
-            f"{listing(rows['station'][sited][buried].unique())}: the sensor stands lower than five roughness "
-            "lengths, where no wind profile holds. Check `height` and `roughness` (in m), or give a `factor` instead."
+            f"{listing(rows['station'][sited][buried].unique())}: the sensor stands lower than "
+            "five roughness "
+            "lengths, where no wind profile holds. Check `height` and `roughness` (in m), or give a "
+            "`factor` instead."
         )
     gust = state["quantity"][sited] == 0
     factor[sited] *= profile(10, options.open_roughness, gust) / profile(height, roughness, gust)
@@ -105,7 +107,8 @@ def _file_heights(
     if ignored:
         notes.warn(
             "height",
-            f"The files give sensor heights other than 10 m at {listing(ignored)}. The speeds stand as measured; "
+            f"The files give sensor heights other than 10 m at {listing(ignored)}. The speeds stand "
+            "as measured; "
             "set file_heights (--file-heights) to bring them to 10 m.",
             serious=True,
         )

@@ -82,7 +82,7 @@ def station_names(observed: Iterable[str], listed: Iterable[str]) -> dict[str, s
     groups: dict[str, list[str]] = {}
     for name, partner in sorted(pairs.items()):
         groups.setdefault(partner, [partner]).append(name)
-    names = {}
+    names: dict[str, str] = {}
     for group in groups.values():
         whole = [name for name in group if name.isdigit()] or group[:1]
         names |= dict.fromkeys(group, max(whole, key=len))
@@ -99,7 +99,8 @@ def merge_stations(
     if len(twice := table[table.duplicated("station", keep=False)]):
         raise InputError(
             *(
-                f"{' and '.join(rows['place'].astype(str))}: station {station} is listed with different values. Keep one row."
+                f"{' and '.join(rows['place'].astype(str))}: station {station} is listed with different "
+                "values. Keep one row."
                 for station, rows in list(twice.groupby("station"))[:5]
             )
         )

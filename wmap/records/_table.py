@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -17,14 +17,16 @@ from wmap._errors import InputError, Problems, suggest
 from wmap._notes import Notes
 from wmap.records import _cells
 from wmap.records._files import read_bytes, unpack
-from wmap.records._headings import find_columns
+from wmap.records._headings import find_columns, unit_in
 from wmap.records._sheet import frame_sheet, read_sheet
 from wmap.study._records import Limits, TableFormat
 
-Source = str | os.PathLike[str] | pd.DataFrame
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 _SHOWN = 5  # rows named for each kind of fault
-_UNITS_ROW = re.compile(r"[(\[]?(m/s|km/h|kt|kn|knots|mph|m|deg|degrees|°)[)\]]?", re.IGNORECASE)
+_UNIT = re.compile(
+    r"[(\[]?(m/?s|km/?h|kts?|kn|knots|mph|m|deg|degrees|°[NE]?|days?|years?|-)[)\]]?", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -207,7 +209,8 @@ def require(table: Table, names: Iterable[str], columns: Mapping[str, str]) -> N
     if missing := [key for key in dict.fromkeys(names) if key not in table]:
         raise InputError(
             *(
-                f"{table.name}: has no column '{columns.get(key, key)}'. {suggest(columns.get(key, key), titles)}"
+                f"{table.name}: has no column '{columns.get(key, key)}'. "
+                f"{suggest(columns.get(key, key), titles)}"
                 + ("" if columns.get(key) == key else f' Name it with columns = {{ {key} = "..." }}.')
                 for key in missing
             )
@@ -242,18 +245,17 @@ def _data_rows(table: Table, notes: Notes) -> Table:
         filled += np.array([text != "" for text in texts], bool)[codes]
         repeat &= np.array([text == title for text in texts], bool)[codes]
         if place == 0:
-            remark = np.array([text == "#" or text.startswith("# ") for text in texts], bool)[codes]
+            remark = np.array([text == "#" or text.startswith(("# ", "```")) for text in texts], bool)[codes]
     data = np.flatnonzero((filled > 0) & ~repeat & ~remark)
 
     def words(row: int) -> list[str]:
         return [text for cell in table.cells.iloc[row] if (text := _cells.as_text(cell))]
 
-    if len(data) > 1 and all(_UNITS_ROW.fullmatch(w) or w == "-" for w in words(data[0])):
+    if len(data) > 1 and all(_UNIT.fullmatch(word) for word in words(data[0])):
         units = [_cells.as_text(cell).strip("()[]-") for cell in table.cells.iloc[data[0]]]
-        header = [
-            f"{title} ({unit})" if unit else title for title, unit in zip(table.header, units, strict=True)
-        ]
-        table, data = replace(table, header=header), data[1:]
+        header = [f"{t} ({u})" if unit_in(u) else t for t, u in zip(table.header, units, strict=True)]
+        if len(words(data[0])) > 1 or any(units):
+            table, data = replace(table, header=header), data[1:]
     while len(data) > 1 and _is_footer(last := words(data[-1]), filled[data[0]]):
         notes.warn("table", f"{table.name}, row {table.rows[data[-1]]}: skipped the footer '{last[0][:60]}'.")
         data = data[:-1]

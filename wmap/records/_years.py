@@ -57,7 +57,7 @@ def _completeness(days: pd.DataFrame, stuck: np.ndarray, settings: Observations)
     needed = settings.min_season if settings.season else min(settings.min_season, settings.min_days / 366)
     gaps = np.full(len(years), "", object)
     for at in np.flatnonzero(share < needed):
-        months = ", ".join(calendar.month_abbr[m + 1] for m in np.flatnonzero(season[at]))
+        months = ", ".join(calendar.month_abbr[int(m) + 1] for m in np.flatnonzero(season[at]))
         gaps[at] = f"{INCOMPLETE}{share[at]:.0%} of the windy season ({months}), {needed:.0%} needed"
     few = valid < settings.min_days
     gaps[few] = [_too_few(count, settings) for count in valid[few]]
@@ -140,8 +140,10 @@ def one_row_a_year(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
         this, other = rows.iloc[at], rows.iloc[at - 1]
         kind = "" if this["mechanism"] == ALL else f" ({this['mechanism']})"
         problems.append(
-            f"{other['source']}, row {other['row']} and {this['source']}, row {this['row']}: station {this['station']} "
-            f"has two different values for {this['year']}{kind}, {other['speed']:.4g} and {this['speed']:.4g} m/s. "
+            f"{other['source']}, row {other['row']} and {this['source']}, row {this['row']}: station "
+            f"{this['station']} "
+            f"has two different values for {this['year']}{kind}, {other['speed']:.4g} and "
+            f"{this['speed']:.4g} m/s. "
             "Keep one, or name the column that tells them apart (`mechanism`, `date`)."
         )
     if problems:
@@ -164,6 +166,7 @@ def from_table(rows: pd.DataFrame, settings: Observations, findings: Findings) -
     few = (days < settings.min_days).to_numpy()
     note[few & ~rows["removed"]] = [_too_few(count, settings) for count in days[few & ~rows["removed"]]]
     empty = ~calm & (zero | rows["speed"].isna().to_numpy())
+    findings.add(rows[empty & ~zero & ~rows["lost"]], "no value", LEFT_OUT, "the cell is empty")
     note[empty] = np.where(zero[empty], "zero: a year without wind is impossible", "no value")
     note[~rows["wanted"] & ~few] = "marked as not used in the file"
     used = ~(few | empty | rows["removed"]) & rows["wanted"]
@@ -203,13 +206,16 @@ def add_calm_years(
     if gap.any() and settings.absent_mechanism != "gap":
         notes.warn(
             "mechanism",
-            f"At {listing(maxima['station'][gap].unique())}, a kind of storm is absent for too many years in a row to be "
-            f"chance. Those {gap.sum()} years count as gaps in its record, not as years without such a storm.",
+            f"At {listing(maxima['station'][gap].unique())}, a kind of storm is absent for too many years "
+            "in a row to be "
+            f"chance. Those {gap.sum()} years count as gaps in its record, not as years without "
+            "such a storm.",
         )
     if (calm & ~gap).any():
         notes.warn(
             "mechanism",
-            f"{(calm & ~gap).sum()} station-years have no value for {listing(maxima['mechanism'][calm & ~gap].unique())} "
+            f"{(calm & ~gap).sum()} station-years have no value for "
+            f"{listing(maxima['mechanism'][calm & ~gap].unique())} "
             'and count as years without such a storm. If they are gaps, set absent_mechanism = "gap".',
         )
     return maxima

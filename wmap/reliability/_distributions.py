@@ -9,13 +9,13 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import exprel, gammaln, log_ndtr, ndtri
+from scipy.special import exprel, gammaln, ndtri
 
 from wmap._errors import InputError
 from wmap.reliability._checks import Array, checked, common_shape
+from wmap.reliability._reduced import reduced_variate
 
 GUMBEL_SCALE = math.sqrt(6) / math.pi
-_LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 
 
 class Distribution(ABC):
@@ -67,13 +67,6 @@ def _moments(
     spread = checked("sd", sd, least=0) if sd is not None else checked("cov", np.asarray(cov), least=0)
     common_shape("The mean and the spread", {"mean": centre.shape, "spread": spread.shape})
     return centre, spread if sd is not None else spread * centre
-
-
-def reduced_variate(u: Array) -> tuple[Array, Array]:
-    """The standard Gumbel value -ln(-ln Phi(u)), and its derivative."""
-    rate = -log_ndtr(u)
-    value = -np.log(rate)
-    return value, np.exp(rate + value - 0.5 * u * u - _LOG_ROOT_TWO_PI)
 
 
 def signed_power(value: Array, power: ArrayLike) -> Array:
@@ -161,7 +154,7 @@ class Gumbel(Distribution):
         location, scale, exponent = parameters
         reduced, slope = reduced_variate(u)
         value = location + scale * reduced
-        if np.all(exponent == 1):
+        if exponent.ndim == 0 and exponent == 1:
             return value, scale * slope
         root = signed_power(value, 1 / exponent)
         return root, scale * slope * root / (exponent * value)

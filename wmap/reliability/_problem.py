@@ -77,12 +77,18 @@ class Problem:
         return values, slopes
 
     def margin(self, u: Array) -> Array:
-        return self._call(self.physical(u)[0], u.shape[1])
+        return self.margin_at(self.physical(u)[0], u.shape[1])
+
+    def margin_at(self, values: dict[str, Array], count: int) -> Array:
+        # A limit state that works in place would corrupt the differences: make it fail instead.
+        for value in (*values.values(), *self.constants.values()):
+            value.setflags(write=False)
+        return self._call(values, count)
 
     def margin_and_gradient(self, u: Array) -> tuple[Array, Array]:
         """Forward differences, for which each variable is transformed only once."""
         values, slopes = self.physical(u)
-        margin = self._call(values, u.shape[1])
+        margin = self.margin_at(values, u.shape[1])
         gradient = np.empty_like(u)
         for row, (name, slope) in enumerate(zip(self.transforms, slopes, strict=True)):
             moved = self._call(values | {name: values[name] + _STEP * slope}, u.shape[1])
@@ -91,12 +97,8 @@ class Problem:
         return margin, gradient if self.cholesky is None else self.cholesky.T @ gradient
 
     def _call(self, values: dict[str, Array], count: int) -> Array:
-        # A limit state that works in place would corrupt the differences: make it fail instead.
-        arguments = values | self.constants
-        for value in arguments.values():
-            value.setflags(write=False)
         try:
-            margin = np.asarray(self.limit_state(**arguments), dtype=float)
+            margin = np.asarray(self.limit_state(**values, **self.constants), dtype=float)
         except ValueError as error:
             error.add_note(f"A limit state works on whole arrays and leaves them unchanged. {_PER_CASE}")
             raise

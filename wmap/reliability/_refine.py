@@ -67,7 +67,8 @@ def sorm(result: FormResult) -> Refinement:
         hessian /= np.sqrt(dot(gradient, gradient))[:, None, None]
         defined = np.isfinite(hessian).all(axis=(1, 2))
         tangent = np.eye(size) - normal.T[:, :, None] * normal.T[:, None, :]
-        curvatures = np.linalg.eigvalsh(tangent @ np.where(defined[:, None, None], hessian, 0) @ tangent)
+        hessian[~defined] = 0
+        curvatures = np.linalg.eigvalsh(np.asarray(tangent @ hessian @ tangent, dtype=float))
 
         # Where the median fails, the formula holds for the safe side.
         side, log_tail = np.where(beta < 0, -1.0, 1.0), log_ndtr(-np.abs(beta))

@@ -7,7 +7,7 @@ from wmap.reliability._checks import Array
 from wmap.reliability._problem import Problem
 
 RADIUS = 37.0  # Phi(-37) is about the smallest double
-_LONGEST_STEP = 6.0
+_LONGEST_STEP = 4.0
 _PENALTY = 4.0
 _HALVINGS = 25
 
@@ -49,7 +49,7 @@ def search(
             live &= ~ended
         if not live.any() or iteration == max_iterations:
             break
-        if live.mean() < 0.7:  # dropping finished cases costs about as much as a step
+        if live.mean() < 0.85:  # dropping finished cases has a cost too
             keep = np.flatnonzero(live)
             problem = problem.take(keep)
             u, normal, slide, last_slide = (a.take(keep, axis=1) for a in (u, normal, slide, last_slide))
@@ -59,8 +59,10 @@ def search(
 
         change = last_slide - slide
         secant = last_length * dot(last_slide, change) / dot(change, change)
-        # The secant means something only once the last step was mostly along the surface.
-        length = np.where(gap * gap < slide_squared, np.where(secant > 0, np.clip(secant, 0.05, 20), 1.5), 1)
+        # Where the distance curves downwards, as near a saddle, half a unit gets away quickly.
+        length = np.where(secant > 0, np.clip(secant, 0.01, 100), np.clip(0.5 / np.sqrt(slide_squared), 1, 1e3))
+        # The secant means something only once the search is mostly along the surface.
+        length = np.where(gap * gap < slide_squared, length, np.minimum(1, 2 * last_length))
         step = slide * length
         step += normal * gap
         size = np.minimum(1, _LONGEST_STEP / np.sqrt(length**2 * slide_squared + gap * gap))

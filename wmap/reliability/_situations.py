@@ -117,7 +117,7 @@ def _solve_material(
     }
     if climate.location_uncertainty is not None:
         inputs["location"] = _by_site(climate.location_uncertainty)
-    result = form(limit_state, inputs)
+    result = form(limit_state, inputs, tolerance=1e-4)  # calibration differentiates the index
     return Solved(result.beta, result.status, design)
 
 

@@ -19,7 +19,7 @@ _PORTFOLIO_OF_CODE = {"en-1991-1-4": "baravalle-kohler", "sans-10160-3": "bakker
 def check_safety_settings(
     settings: ReliabilitySettings, region_ids: Iterable[str], folder: Path
 ) -> dict[str, Path]:
-    """Raise one `InputError` for all that is wrong in [reliability]; else return the user's files it reads."""
+    """Raise one `InputError` for all that is wrong in [reliability]; else return the user's files."""
     problems, files = Problems(), {}
     if settings.portfolio is not None:
         with problems.collect():
@@ -54,10 +54,9 @@ def in_words(portfolio: Portfolio) -> str:
     """One paragraph that says what the indices mean."""
     years = portfolio.reference_period
     period = "one year" if years == 1 else f"{years:g} years"
-    words = (
-        f"Portfolio '{portfolio.name}'{': ' if portfolio.description else ''}{portfolio.description.rstrip('.')}. "
-        f"The target reliability index is {portfolio.target:.2f} over {period}."
-    )
+    about = f": {portfolio.description.rstrip('.')}" if portfolio.description else ""
+    words = f"Portfolio '{portfolio.name}'{about}."
+    words += f" The target reliability index is {portfolio.target:.2f} over {period}."
     if not has_structures(portfolio):
         words += " The index is that of the wind load exceeding its design value, not of a structure failing."
     return words

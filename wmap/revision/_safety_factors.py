@@ -97,7 +97,7 @@ def _shares(weight: Array) -> Array:
 def _pooled_factors(
     table: IndexTable, pools: list[Rows], shift: Array, needed: Array, weight: Array
 ) -> Array:
-    """For each pool, the one factor that minimises the weighted penalty of its regions; NaN if it has none."""
+    """For each pool, the one factor that minimises the weighted penalty of its regions, or NaN."""
     factors = np.full(len(pools), np.nan)
     filled = [index for index, rows in enumerate(pools) if rows.size]
     if not filled:

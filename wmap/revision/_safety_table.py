@@ -18,8 +18,8 @@ from wmap.reliability._roots import minimise
 
 Rows = NDArray[np.intp]
 
-_TOLERANCE = 0.002
-_NODES = ((10, 4, 4), (16, 6, 6), (28, 10, 10))
+_TOLERANCE = 0.005  # indices are read to two decimals
+_NODES = ((12, 5, 4), (20, 7, 7), (32, 11, 11))
 _REACH = 1.2  # margins further than this from the calibrated ones are rare, and go to FORM itself
 _CASES_AT_ONCE = 200_000
 
@@ -52,7 +52,7 @@ class IndexTable:
                 break
 
     def moments(self, margin: Array, rows: Rows) -> Array:
-        """The mean and the mean square of the index over the portfolio. `margin` ends in the axis of `rows`."""
+        """The portfolio's mean index and mean square index. `margin` ends in the axis of `rows`."""
         found = np.full((2, *margin.shape), np.nan)
         if self._coefficients is not None:
             unit = 2 * (margin - self._low[0]) / self._span[0] - 1

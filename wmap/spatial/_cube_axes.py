@@ -24,7 +24,7 @@ _NAMES = {
 
 
 def named_axes(array: xr.DataArray, name: str) -> xr.DataArray:
-    """The array with dimensions called time, y and x, in its own order; and ERA5's `expver`, if it has one."""
+    """The array with dimensions called time, y and x, in its own order, and perhaps ERA5's `expver`."""
 
     def find(axis: str) -> str:
         for dim in set(array.dims) & set(array.coords):
@@ -67,7 +67,7 @@ def _is_date(coordinate: xr.DataArray) -> bool:
 
 @dataclass(frozen=True)
 class Steps:
-    """For each time step: its `year`, and the `days` it stands for (0 for a repeat). `step` is the usual gap."""
+    """Each time step's `year`, and the `days` it stands for (0 for a repeat). `step` is the usual gap."""
 
     year: Index
     days: Floats

@@ -37,7 +37,7 @@ _UNITS = {
 def open_files(source: Source) -> tuple[str, list[xr.Dataset]]:
     """A name for messages, and the decoded datasets. No values are read."""
     if isinstance(source, xr.DataArray):
-        source = source.to_dataset(name=source.name or "wind_speed")
+        return open_files(source.to_dataset(name=source.name or "wind_speed"))
     if isinstance(source, xr.Dataset):
         return "the Dataset", [xr.decode_cf(source, decode_timedelta=False)]
     patterns = [os.fspath(item) for item in ([source] if isinstance(source, str | os.PathLike) else source)]

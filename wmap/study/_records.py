@@ -90,12 +90,12 @@ class Period(Section):
     station: Text | None = None
     start: Moment | None = None
     end: Moment | None = None
-    height: float | None = Field(None, ge=1, le=200)
-    roughness: float | None = Field(None, ge=0.0001, le=2)
+    height: float | None = Field(default=None, ge=1, le=200)
+    roughness: float | None = Field(default=None, ge=0.0001, le=2)
     quantity: Quantity | None = None
     unit: Unit | None = None
-    factor: float | None = Field(None, ge=0.2, le=5)
-    rounding: float | None = Field(None, ge=0)
+    factor: float | None = Field(default=None, ge=0.2, le=5)
+    rounding: float | None = Field(default=None, ge=0)
     low_quality: bool | None = None
 
     @model_validator(mode="after")
@@ -109,8 +109,10 @@ class Standardise(Section):
     """How speeds are brought to 10 m in open terrain and to one averaging time."""
 
     file_heights: bool = False
-    open_roughness: float = Field(0.05, ge=0.0001, le=0.3)
-    to_gust: dict[Literal["mean-10min", "mean-hourly"], Annotated[float, Field(ge=1, le=3)]] = {}
+    open_roughness: float = Field(default=0.05, ge=0.0001, le=0.3)
+    to_gust: dict[Literal["mean-10min", "mean-hourly"], Annotated[float, Field(ge=1, le=3)]] = Field(
+        default_factory=dict
+    )
     correct_sampling: bool = False
 
 
@@ -118,7 +120,7 @@ class Observations(TableFormat):
     """Where the wind records are, what they hold, and which years count."""
 
     path: Paths | None = None
-    columns: dict[str, Text] = {}
+    columns: dict[str, Text] = Field(default_factory=dict)
     layout: Literal["long", "wide"] | None = None
     station: Text | None = None
     date_order: Literal["day-first", "month-first", "year-first"] | None = None
@@ -126,13 +128,13 @@ class Observations(TableFormat):
     unit: Unit | None = None
     quantity: Quantity | None = None
     field: str | None = None
-    rounding: float | None = Field(None, ge=0)
+    rounding: float | None = Field(default=None, ge=0)
     year_start: Month = 1
-    min_days: int = Field(330, ge=0, le=366)
-    min_years: int = Field(10, ge=3)
+    min_days: int = Field(default=330, ge=0, le=366)
+    min_years: int = Field(default=10, ge=3)
     season: tuple[Month, ...] | None = None
-    min_season: float = Field(0.8, ge=0, le=1)
-    storm_days: int = Field(1, ge=1, le=10)
+    min_season: float = Field(default=0.8, ge=0, le=1)
+    storm_days: int = Field(default=1, ge=1, le=10)
     shared_storm: Literal["leave out", "next", "keep"] = "leave out"
     thunder: bool = False
     absent_mechanism: Literal["no storm", "gap"] = "no storm"
@@ -149,11 +151,11 @@ class Stations(TableFormat):
     """Where the stations stand, and which are left out."""
 
     path: Paths | None = None
-    columns: dict[str, Text] = {}
+    columns: dict[str, Text] = Field(default_factory=dict)
     crs: Text | None = None
     max_elevation: float | None = None
-    max_distance: float = Field(10, ge=0)
-    exclude: dict[str, str] = {}
+    max_distance: float = Field(default=10, ge=0)
+    exclude: dict[str, str] = Field(default_factory=dict)
 
     @field_validator("columns")
     @classmethod
@@ -180,23 +182,23 @@ class Quality(Section):
     """What counts as suspect, and what the user decided about it."""
 
     suspect: Literal["keep", "drop"] = "keep"
-    drop_above: float | None = Field(None, gt=0)
+    drop_above: float | None = Field(default=None, gt=0)
     drop: tuple[Decision, ...] = ()
     keep: tuple[Decision, ...] = ()
-    suspect_ratio: float = Field(1.4, gt=1)
-    impossible_ratio: float = Field(3.5, gt=1)
-    neighbour_distance: float = Field(150, ge=0)
-    stuck_days: int = Field(10, ge=3)
+    suspect_ratio: float = Field(default=1.4, gt=1)
+    impossible_ratio: float = Field(default=3.5, gt=1)
+    neighbour_distance: float = Field(default=150, ge=0)
+    stuck_days: int = Field(default=10, ge=3)
     check_unit: bool = True
 
 
 class Limits(Section):
     """Sizes that are refused at once, since they point to a mistake."""
 
-    file_mb: float = Field(2000, gt=0)
-    unpacked_mb: float = Field(4000, gt=0)
-    grid_cells: int = Field(2_000_000_000, gt=0)
-    replicates: int = Field(10_000_000, gt=0)
+    file_mb: float = Field(default=2000, gt=0)
+    unpacked_mb: float = Field(default=4000, gt=0)
+    grid_cells: int = Field(default=2_000_000_000, gt=0)
+    replicates: int = Field(default=10_000_000, gt=0)
 
 
 class RecordSettings(Section):

@@ -29,7 +29,9 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: not valid TOML ({error}). {_remedy(text, str(error))}") from None
     if guessed:
         log.warning(
-            "%s is not UTF-8 and was read as %s. If accents look wrong, save it as UTF-8.", path, guessed
+            "%s is not valid UTF-8 and was read as %s. If accents look wrong, save it as UTF-8.",
+            path,
+            guessed,
         )
     return settings
 

@@ -98,7 +98,8 @@ def maxima(
         ["format", "field", "quantity", "unit", "files"], [(*key, listing(names, 2)) for key, names in read]
     )
     typer.echo(
-        f"\nStations: {summary['stations']}. Years: {summary['years']}, of which {summary['used_years']} count. "
+        f"\nStations: {summary['stations']}. Years: {summary['years']}, of which "
+        f"{summary['used_years']} count. "
         f"Findings: {len(result.quality)}.\nWrote {listing(written)}."
     )
 

@@ -134,7 +134,8 @@ def to_readings(raw: Raw, form: Format, name: str, settings: Observations, notes
             else ""
         )
         raise NoRecordsError(
-            f"{name}: {station}has no {_WORDS[quantity]}: {' and '.join(fields)} is missing on all {len(raw.time)} rows."
+            f"{name}: {station}has no {_WORDS[quantity]}: {' and '.join(fields)} is missing on all "
+            f"{len(raw.time)} rows."
         )
     speed = np.fmax.reduce([values[field] for field in held])
     doubted = np.any([(values[field] == speed) & raw.doubted.get(field, False) for field in held], axis=0)
@@ -185,7 +186,8 @@ def _check_gusts(rows: pd.DataFrame, mean: np.ndarray, name: str, notes: Notes) 
     if len(missed := highest.index[highest["mean"] > highest["speed"]]):
         notes.warn(
             "records",
-            f"{name}: the mean wind exceeds the year's highest gust at {listing(f'{s} in {y}' for s, y in missed)}. "
+            f"{name}: the mean wind exceeds the year's highest gust at "
+            f"{listing(f'{s} in {y}' for s, y in missed)}. "
             "Gusts went unreported, so those maxima are too low: consider listing the years under `drop`.",
             serious=True,
         )

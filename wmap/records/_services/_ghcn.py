@@ -14,10 +14,10 @@ _STATION = r"^([A-Z]{2}[0-9A-Z]{9}) +(-?\d+\.\d{4}) +(-?\d+\.\d{4}) +(-?\d+\.\d)
 
 def _read(text: str, name: str) -> Raw:
     spans = {"ID": (1, 11), "MONTH": (12, 17), "ELEMENT": (18, 21)}
-    for day in range(31):
+    for i in range(31):
         spans |= {
-            f"VALUE{day + 1}": (22 + 8 * day, 26 + 8 * day),
-            f"QFLAG{day + 1}": (28 + 8 * day, 28 + 8 * day),
+            f"VALUE{i + 1}": (22 + 8 * i, 26 + 8 * i),
+            f"QFLAG{i + 1}": (28 + 8 * i, 28 + 8 * i),
         }
     lines = [line if line[17:21] in (*_FIELDS, _THUNDER) else "" for line in text.split("\n")]
     table = fixed_width(lines, name, spans)
