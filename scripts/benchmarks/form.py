@@ -30,7 +30,12 @@ VARIABLES = {
     "wind": (Gumbel, 1.0, None),
 }
 FORMULA = "z * model * strength - (1 - share) * permanent - share * roughness * gust * pressure * wind"
-PEER_SETUPS = [("Python", "Cobyla"), ("Python", "AbdoRackwitz"), ("symbolic", "Cobyla"), ("symbolic", "AbdoRackwitz")]
+PEER_SETUPS = [
+    ("Python", "Cobyla"),
+    ("Python", "AbdoRackwitz"),
+    ("symbolic", "Cobyla"),
+    ("symbolic", "AbdoRackwitz"),
+]
 
 
 def margin(model, strength, permanent, roughness, gust, pressure, wind, z, share):  # noqa: ANN001, ANN201
@@ -53,7 +58,11 @@ def with_wmap(cases: np.ndarray) -> np.ndarray:
 def with_openturns(cases: np.ndarray, function: str, solver: str) -> np.ndarray:
     def marginal(kind: type, mean: float, cov: float) -> Any:
         by_moments = {Lognormal: ot.LogNormalMuSigma, Gumbel: ot.GumbelMuSigma}
-        return ot.Normal(mean, mean * cov) if kind is Normal else by_moments[kind](mean, mean * cov).getDistribution()
+        return (
+            ot.Normal(mean, mean * cov)
+            if kind is Normal
+            else by_moments[kind](mean, mean * cov).getDistribution()
+        )
 
     fixed = [marginal(*values) for values in list(VARIABLES.values())[:-1]]
     symbolic = ot.SymbolicFunction([*VARIABLES, "z", "share"], [FORMULA])
@@ -64,7 +73,9 @@ def with_openturns(cases: np.ndarray, function: str, solver: str) -> np.ndarray:
             limit_state = ot.ParametricFunction(symbolic, [7, 8], [z, share])
         else:
             limit_state = ot.PythonFunction(7, 1, lambda x, z=z, share=share: [margin(*x, z, share)])
-        event = ot.ThresholdEvent(ot.CompositeRandomVector(limit_state, ot.RandomVector(joint)), ot.Less(), 0.0)
+        event = ot.ThresholdEvent(
+            ot.CompositeRandomVector(limit_state, ot.RandomVector(joint)), ot.Less(), 0.0
+        )
         optimiser = getattr(ot, solver)()
         optimiser.setStartingPoint(joint.getMean())
         optimiser.setMaximumCallsNumber(100_000)
@@ -110,7 +121,9 @@ def run(cases: int = 10_000, peer_cases: int = 100) -> list[dict[str, Any]]:
 
 def main() -> None:
     rows = run(*map(int, sys.argv[1:]))
-    print(f"wmap: {rows[0]['wmap_per_second']:,.0f} solves per CPU second, {rows[0]['wmap_unsolved']} unsolved")
+    print(
+        f"wmap: {rows[0]['wmap_per_second']:,.0f} solves per CPU second, {rows[0]['wmap_unsolved']} unsolved"
+    )
     for row in rows:
         print(
             f"{row['peer']}: {row['peer_per_second']:,.1f} per second, {row['peer_unsolved']} unsolved; "

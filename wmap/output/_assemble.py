@@ -23,13 +23,34 @@ from wmap.spatial._earth import LONLAT
 from wmap.spatial._surfaces import make_surfaces
 
 FORMAT_VERSION = 1
-_LIBRARIES = ("wmap", "numpy", "scipy", "pandas", "geopandas", "shapely", "pyproj", "rasterio", "xarray", "dask", "distributed")
+_LIBRARIES = (
+    "wmap",
+    "numpy",
+    "scipy",
+    "pandas",
+    "geopandas",
+    "shapely",
+    "pyproj",
+    "rasterio",
+    "xarray",
+    "dask",
+    "distributed",
+)
 
 
-def assemble(inputs: Inputs, evidence: Evidence, proposal: Proposal, tables: dict[str, pd.DataFrame], findings: dict[str, Any]) -> Result:
+def assemble(
+    inputs: Inputs,
+    evidence: Evidence,
+    proposal: Proposal,
+    tables: dict[str, pd.DataFrame],
+    findings: dict[str, Any],
+) -> Result:
     study, network = inputs.study, inputs.network
     title = study.title + " (simulated data)" * (study.simulated and "simulated" not in study.title.lower())
-    tables = {name: tidy(table) for name, table in (tables | {"maxima": network.maxima, "quality": network.quality}).items()}
+    tables = {
+        name: tidy(table)
+        for name, table in (tables | {"maxima": network.maxima, "quality": network.quality}).items()
+    }
     if study.simulated:
         tables = {name: table.assign(simulated=True) for name, table in tables.items()}
     stations, regions = tables.pop("stations"), tables.pop("regions")
@@ -50,7 +71,11 @@ def assemble(inputs: Inputs, evidence: Evidence, proposal: Proposal, tables: dic
     }
     settings = study.model_dump(mode="json")
     settings["code"] |= asdict(inputs.code)
-    settings["grid"] |= {"crs": study.grid.crs or inputs.regions.crs.srs, "resolution": inputs.grid.resolution, "bounds": inputs.grid.bounds}
+    settings["grid"] |= {
+        "crs": study.grid.crs or inputs.regions.crs.srs,
+        "resolution": inputs.grid.resolution,
+        "bounds": inputs.grid.bounds,
+    }
     manifest = {
         "format_version": FORMAT_VERSION,
         "title": title,
@@ -64,7 +89,9 @@ def assemble(inputs: Inputs, evidence: Evidence, proposal: Proposal, tables: dic
     }
     return Result(
         stations=with_points(stations),
-        regions=gpd.GeoDataFrame(regions, geometry=shapely.orient_polygons(inputs.regions.lonlat.to_numpy()), crs=LONLAT),
+        regions=gpd.GeoDataFrame(
+            regions, geometry=shapely.orient_polygons(inputs.regions.lonlat.to_numpy()), crs=LONLAT
+        ),
         surfaces=_surfaces(inputs, evidence, proposal, regions, title),
         summary=plain(summary),
         manifest=plain(manifest),
@@ -83,19 +110,29 @@ def tidy(table: pd.DataFrame) -> pd.DataFrame:
 
 def with_points(stations: pd.DataFrame) -> gpd.GeoDataFrame:
     lon, lat = stations["lon"].to_numpy(float), stations["lat"].to_numpy(float)
-    return gpd.GeoDataFrame(stations, geometry=np.where(np.isfinite(lon + lat), shapely.points(lon, lat), None), crs=LONLAT)
+    return gpd.GeoDataFrame(
+        stations, geometry=np.where(np.isfinite(lon + lat), shapely.points(lon, lat), None), crs=LONLAT
+    )
 
 
-def _surfaces(inputs: Inputs, evidence: Evidence, proposal: Proposal, regions: pd.DataFrame, title: str) -> xr.Dataset:
+def _surfaces(
+    inputs: Inputs, evidence: Evidence, proposal: Proposal, regions: pd.DataFrame, title: str
+) -> xr.Dataset:
     quantity, code = inputs.study.map.quantity, evidence.code
     bands = {
-        "design_speed": (f"Design speed ({quantity}), annual exceedance probability {code.design_probability:.4g}", "m/s"),
+        "design_speed": (
+            f"Design speed ({quantity}), annual exceedance probability {code.design_probability:.4g}",
+            "m/s",
+        ),
         "design_speed_se": ("Standard error of the design speed", "m/s"),
         "v50": (f"50-year speed ({quantity})", "m/s"),
         "v50_se": ("Standard error of the 50-year speed", "m/s"),
         "cov": (f"Coefficient of variation of the annual maximum of v^{code.exponent:g}", "1"),
     }
-    bands |= {period_name(years): (f"{years:g}-year speed ({quantity})", "m/s") for years in evidence.method.return_periods}
+    bands |= {
+        period_name(years): (f"{years:g}-year speed ({quantity})", "m/s")
+        for years in evidence.method.return_periods
+    }
     bands = {name: band for name, band in bands.items() if name in proposal.means}
     by_region = {
         "proposed_speed": (f"Proposed zone speed ({quantity})", "m/s"),
@@ -104,6 +141,9 @@ def _surfaces(inputs: Inputs, evidence: Evidence, proposal: Proposal, regions: p
     }
     label = ", simulated data" * inputs.study.simulated
     provenance = {"title": title, "source": f"wmap {version('wmap')}, {evidence.method.name} method"}
-    attributes = {name: {"long_name": text + label, "units": unit, **provenance} for name, (text, unit) in (bands | by_region).items()}
+    attributes = {
+        name: {"long_name": text + label, "units": unit, **provenance}
+        for name, (text, unit) in (bands | by_region).items()
+    }
     values = {name: regions[name].to_numpy(float) for name in by_region}
     return make_surfaces(inputs.grid, inputs.grid_shapes, proposal.wind, values, attributes)

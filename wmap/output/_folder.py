@@ -54,11 +54,15 @@ def _write_json(value: dict[str, Any], path: Path) -> None:
 def open_result(folder: Path) -> Result:
     finish_interrupted(folder)
     if not (folder / MANIFEST).is_file():
-        raise InputError(f"{folder}: holds no result ({MANIFEST} is missing). Give a folder that `wmap revise` wrote.")
+        raise InputError(
+            f"{folder}: holds no result ({MANIFEST} is missing). Give a folder that `wmap revise` wrote."
+        )
     try:
         manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
         if manifest["format_version"] > FORMAT_VERSION:
-            raise InputError(f"{folder}: a later release wrote it (format {manifest['format_version']}). Upgrade wmap.")
+            raise InputError(
+                f"{folder}: a later release wrote it (format {manifest['format_version']}). Upgrade wmap."
+            )
         _, columns, rasters = (manifest.pop(key) for key in _CONTENTS)
         tables = {name: _read_table(folder / f"{name}.csv", columns[name]) for name in TABLES}
         summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
@@ -75,18 +79,29 @@ def open_result(folder: Path) -> Result:
     except InputError:
         raise
     except (OSError, ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{folder}: the result is incomplete or was edited ({error}). Run `wmap revise` again.") from None
+        raise InputError(
+            f"{folder}: the result is incomplete or was edited ({error}). Run `wmap revise` again."
+        ) from None
 
 
 def _read_table(path: Path, kinds: dict[str, str]) -> pd.DataFrame:
     types = {name: object if kind == "text" else kind for name, kind in kinds.items()}
-    table = pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""], float_precision="round_trip", encoding="utf-8-sig")
+    table = pd.read_csv(
+        path,
+        dtype=types,
+        keep_default_na=False,
+        na_values=[""],
+        float_precision="round_trip",
+        encoding="utf-8-sig",
+    )
     text = {name: table[name].map(unguard).astype(object) for name, kind in kinds.items() if kind == "text"}
     return tidy(table[list(kinds)].assign(**text))
 
 
 def _read_raster(path: Path) -> xr.DataArray:
-    raster = rioxarray.open_rasterio(path.resolve(), driver="GTiff", masked=True, chunks={"x": TILE, "y": TILE}, lock=False)
+    raster = rioxarray.open_rasterio(
+        path.resolve(), driver="GTiff", masked=True, chunks={"x": TILE, "y": TILE}, lock=False
+    )
     assert isinstance(raster, xr.DataArray)
     band = raster.squeeze("band", drop=True).astype(np.float32)
     band.attrs = {key: str(raster.attrs[key]) for key in ("long_name", "units", "title", "source")}

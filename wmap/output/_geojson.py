@@ -19,7 +19,9 @@ def write_geojson(table: gpd.GeoDataFrame, path: Path, title: str) -> None:
         for row, shape in zip(rows, shapely.to_geojson(table.geometry.to_numpy()), strict=True)
     )
     body = ",\n".join(features)
-    path.write_text(f'{{"type":"FeatureCollection","title":{_text(title)},"features":[\n{body}\n]}}\n', encoding="utf-8")
+    path.write_text(
+        f'{{"type":"FeatureCollection","title":{_text(title)},"features":[\n{body}\n]}}\n', encoding="utf-8"
+    )
 
 
 def read_shapes(path: Path, regions: list[str]) -> np.ndarray:

@@ -24,7 +24,9 @@ def windows(array: xr.DataArray) -> Iterator[Window]:
             yield Window(int(column), int(row), width, height)
 
 
-def write_geotiff(array: xr.DataArray, path: Path, blocks: Iterable[tuple[Window, Floats]] | None = None) -> None:
+def write_geotiff(
+    array: xr.DataArray, path: Path, blocks: Iterable[tuple[Window, Floats]] | None = None
+) -> None:
     """Write a north-up (y, x) array with its `units` and `long_name`. `blocks` are its values, if already computed."""
     if blocks is None:
         blocks = ((window, array[window.toslices()].to_numpy()) for window in windows(array))
@@ -40,10 +42,16 @@ def write_geotiff(array: xr.DataArray, path: Path, blocks: Iterable[tuple[Window
             ) as raster:  # fmt: skip
                 raster.set_band_description(1, array.attrs["long_name"])
                 raster.set_band_unit(1, array.attrs["units"])
-                raster.update_tags(**{key: value for key, value in array.attrs.items() if isinstance(value, str)})
+                raster.update_tags(
+                    **{key: value for key, value in array.attrs.items() if isinstance(value, str)}
+                )
                 for window, values in blocks:
-                    raster.write(np.where(np.isfinite(values), values, NODATA).astype("float32"), 1, window=window)
+                    raster.write(
+                        np.where(np.isfinite(values), values, NODATA).astype("float32"), 1, window=window
+                    )
             # Overviews pick values rather than average them, so that a zone's speed stays a zone's speed.
-            rasterio.shutil.copy(plain, path, driver="COG", predictor="yes", level=1, resampling="nearest", **_PACKING)
+            rasterio.shutil.copy(
+                plain, path, driver="COG", predictor="yes", level=1, resampling="nearest", **_PACKING
+            )
     finally:
         plain.unlink(missing_ok=True)

@@ -23,7 +23,9 @@ def look_up(result: Result, lon: Floats, lat: Floats) -> pd.DataFrame:
     if lon.shape != lat.shape or lon.ndim != 1:
         raise InputError("lon and lat must be two numbers, or two lists of one length.")
     if (wild := (np.abs(lat) > 90) | (np.abs(lon) > 360)).any():
-        raise InputError(f"lon {lon[wild][0]:g}, lat {lat[wild][0]:g} is no position. Give degrees, and check that they are not swapped.")
+        raise InputError(
+            f"lon {lon[wild][0]:g}, lat {lat[wild][0]:g} is no position. Give degrees, and check that they are not swapped."
+        )
     regions = result.regions
     crs = equal_area_crs(*shapely.get_coordinates(shapely.point_on_surface(regions.geometry.to_numpy())).T)
     row, distance = locate(projected(regions.geometry, crs), crs, lon, lat)
@@ -33,10 +35,16 @@ def look_up(result: Result, lon: Floats, lat: Floats) -> pd.DataFrame:
     # A site that no cell covers, just off the shore or the grid, gets its region's mean.
     cell = _cells(result, lon, lat, found)
     covered = np.isfinite(cell["design_speed"])
-    speeds = interval("design_speed", cell["design_speed"], cell["design_speed_se"] / cell["design_speed"]) | {"v50": cell["v50"]}
-    status = np.select([np.isnan(lon + lat), ~found, ~covered], ["no position", "outside the map", "region's mean"], "ok")
+    speeds = interval(
+        "design_speed", cell["design_speed"], cell["design_speed_se"] / cell["design_speed"]
+    ) | {"v50": cell["v50"]}
+    status = np.select(
+        [np.isnan(lon + lat), ~found, ~covered], ["no position", "outside the map", "region's mean"], "ok"
+    )
     columns = {name: np.where(covered, values, table[name]) for name, values in speeds.items()}
-    sites = pd.DataFrame({"lon": lon, "lat": lat, "status": status}).join(table[_FROM_REGION]).assign(**columns)
+    sites = (
+        pd.DataFrame({"lon": lon, "lat": lat, "status": status}).join(table[_FROM_REGION]).assign(**columns)
+    )
     return sites.assign(simulated=True) if result.summary["simulated"] else sites
 
 
@@ -46,10 +54,14 @@ def _cells(result: Result, lon: Floats, lat: Floats, wanted: np.ndarray) -> dict
     x, y = Transformer.from_crs(LONLAT, crs.to_wkt(), always_xy=True).transform(lon, lat)
     across = (x - grid.c) % 360 if crs.is_geographic else x - grid.c
     column, row = np.floor(across / grid.a), np.floor((y - grid.f) / grid.e)
-    inside = wanted & (column >= 0) & (column < surfaces.sizes["x"]) & (row >= 0) & (row < surfaces.sizes["y"])
+    inside = (
+        wanted & (column >= 0) & (column < surfaces.sizes["x"]) & (row >= 0) & (row < surfaces.sizes["y"])
+    )
     values = {str(name): np.full(len(lon), np.nan) for name in surfaces.data_vars}
     if inside.any():
-        picked = surfaces.isel(x=xr.DataArray(column[inside].astype(int)), y=xr.DataArray(row[inside].astype(int))).compute()
+        picked = surfaces.isel(
+            x=xr.DataArray(column[inside].astype(int)), y=xr.DataArray(row[inside].astype(int))
+        ).compute()
         for name in values:
             values[name][inside] = picked[name]
     return values

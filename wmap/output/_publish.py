@@ -22,15 +22,23 @@ class Stage:
     protected: tuple[Path, ...]
 
     def names(self) -> list[str]:
-        return sorted(path.relative_to(self.files).as_posix() for path in self.files.rglob("*") if path.is_file())
+        return sorted(
+            path.relative_to(self.files).as_posix() for path in self.files.rglob("*") if path.is_file()
+        )
 
     def claim(self, more: Iterable[str] = ()) -> None:
         """Refuse if a file staged so far, or one of `more`, would replace something that is not wmap's."""
         ours = _earlier(self.folder)
         targets = {name: self.folder / name for name in (*self.names(), *more, MANIFEST)}
-        taken = [name for name, path in targets.items() if path.exists() and (name not in ours or path.resolve() in self.protected)]
+        taken = [
+            name
+            for name, path in targets.items()
+            if path.exists() and (name not in ours or path.resolve() in self.protected)
+        ]
         if taken:
-            raise InputError(f"{self.folder}: already holds {listing(taken)}, which wmap must not replace. Choose another folder.")
+            raise InputError(
+                f"{self.folder}: already holds {listing(taken)}, which wmap must not replace. Choose another folder."
+            )
 
 
 @contextmanager

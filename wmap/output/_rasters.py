@@ -16,8 +16,13 @@ def write_rasters(surfaces: xr.Dataset, folder: Path, tiles: Path) -> None:
     with progress("Rasters", len(parts)) as advance:
         for number, window in enumerate(parts):
             rows, columns = window.toslices()
-            np.save(tiles / f"{number}.npy", surfaces.isel(y=rows, x=columns).compute().to_dataarray().to_numpy())
+            np.save(
+                tiles / f"{number}.npy", surfaces.isel(y=rows, x=columns).compute().to_dataarray().to_numpy()
+            )
             advance()
     for band, name in enumerate(names):
-        blocks = ((window, np.load(tiles / f"{number}.npy", mmap_mode="r")[band]) for number, window in enumerate(parts))
+        blocks = (
+            (window, np.load(tiles / f"{number}.npy", mmap_mode="r")[band])
+            for number, window in enumerate(parts)
+        )
         write_geotiff(surfaces[name], folder / f"{name}.tif", blocks)

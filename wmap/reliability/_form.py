@@ -125,7 +125,9 @@ def _start(problem: Problem, scores: Mapping[str, ArrayLike]) -> Array:
 def _judge(problem: Problem, beta: Array, normal: Array, tolerance: float) -> NDArray[np.intp]:
     """Each case's place in STATUSES. A solution must have failure just beyond it, and the median's sign."""
     medians = problem.physical(np.zeros((problem.dimension, 1)))[0]
-    median = problem.margin_at({name: np.broadcast_to(x, beta.shape) for name, x in medians.items()}, beta.size)
+    median = problem.margin_at(
+        {name: np.broadcast_to(x, beta.shape) for name, x in medians.items()}, beta.size
+    )
     side, reach = np.where(median < 0, -1.0, 1.0), 10 * tolerance
     beyond = problem.margin(normal * (beta + side * reach))
     status = np.where((side * beyond < 0) & (side * beta > -tolerance), 0, 1)

@@ -60,7 +60,9 @@ def search(
         change = last_slide - slide
         secant = last_length * dot(last_slide, change) / dot(change, change)
         # Where the distance curves downwards, as near a saddle, half a unit gets away quickly.
-        length = np.where(secant > 0, np.clip(secant, 0.01, 100), np.clip(0.5 / np.sqrt(slide_squared), 1, 1e3))
+        length = np.where(
+            secant > 0, np.clip(secant, 0.01, 100), np.clip(0.5 / np.sqrt(slide_squared), 1, 1e3)
+        )
         # The secant means something only once the search is mostly along the surface.
         length = np.where(gap * gap < slide_squared, length, np.minimum(1, 2 * last_length))
         step = slide * length

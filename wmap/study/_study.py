@@ -42,18 +42,24 @@ class Study(Section):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.format_version != FORMAT_VERSION:
-            raise ValueError(f"format_version {self.format_version} is unknown to this release. Upgrade wmap.")
+            raise ValueError(
+                f"format_version {self.format_version} is unknown to this release. Upgrade wmap."
+            )
         if self.method.replicates > self.limits.replicates:
             raise ValueError(
                 f"method.replicates = {self.method.replicates} is above the limit of {self.limits.replicates}. "
                 "Lower it, or raise [limits] replicates."
             )
         if self.method.replicates * self.method.significance < 10:
-            raise ValueError("method.replicates is too small for this significance. Use at least 10 / significance.")
+            raise ValueError(
+                "method.replicates is too small for this significance. Use at least 10 / significance."
+            )
         if not self.map.zones and not self.zoning.choose_zones:
             raise ValueError("'map.zones' is missing. List the zone speeds, or set [zoning] choose_zones.")
         if self.zoning.choose_zones and self.method.name == "published":
-            raise ValueError("zoning.choose_zones needs the calibrated method. Remove it, or change the method.")
+            raise ValueError(
+                "zoning.choose_zones needs the calibrated method. Remove it, or change the method."
+            )
         return self
 
 
@@ -77,7 +83,9 @@ def with_settings(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> di
     for key, value in changes.items():
         table, _, rest = key.partition(".")
         inner = changed.get(table)
-        changed[table] = with_settings(inner if isinstance(inner, Mapping) else {}, {rest: value}) if rest else value
+        changed[table] = (
+            with_settings(inner if isinstance(inner, Mapping) else {}, {rest: value}) if rest else value
+        )
     return changed
 
 

@@ -100,7 +100,9 @@ def calibrate(
     hidden_safety: Annotated[
         bool, typer.Option("--hidden-safety", help="Also replace each standard model by its advanced one.")
     ] = False,
-    copy: Annotated[Path | None, typer.Option(help="Only write the preset to this new file, to edit.")] = None,
+    copy: Annotated[
+        Path | None, typer.Option(help="Only write the preset to this new file, to edit.")
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Calibrate partial factors to a target reliability over a portfolio of design situations."""
@@ -146,7 +148,9 @@ def _in_climate(
     return replace(portfolio, climate=replace(portfolio.climate, **changes))
 
 
-def _calibrated(portfolio: Portfolio, factors: list[str], *, per_site: bool, hidden_safety: bool) -> dict[str, Any]:
+def _calibrated(
+    portfolio: Portfolio, factors: list[str], *, per_site: bool, hidden_safety: bool
+) -> dict[str, Any]:
     import numpy as np
 
     from wmap import reliability
@@ -178,7 +182,8 @@ def _calibrated(portfolio: Portfolio, factors: list[str], *, per_site: bool, hid
         cases = [[name] for name in portfolio.model_errors]
         cases += [] if len(cases) == 1 else [list(portfolio.model_errors)]
         result["hidden_safety"] = [
-            {"advanced": names} | asdict(reliability.hidden_safety(portfolio, advanced=names)) for names in cases
+            {"advanced": names} | asdict(reliability.hidden_safety(portfolio, advanced=names))
+            for names in cases
         ]
     return result
 
@@ -202,7 +207,10 @@ def _print(portfolio: Portfolio, result: dict[str, Any]) -> None:
         typer.echo()
         print_table(
             ("site", "index now", "factor", "status"),
-            [(s["site"], round(s["beta_before"], 2), round(s["factor"], 3), s["status"]) for s in result["sites"]],
+            [
+                (s["site"], round(s["beta_before"], 2), round(s["factor"], 3), s["status"])
+                for s in result["sites"]
+            ],
         )
     if "hidden_safety" in result:
         keys = ("design_ratio", "failure_ratio", "added_factor", "design_ratio_after")

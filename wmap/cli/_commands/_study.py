@@ -10,7 +10,9 @@ from wmap.cli._summary import counted
 from wmap.cli._terminal import JsonFlag, print_json
 
 
-def example(folder: Annotated[Path, typer.Argument(help="Where to write it.")], json: JsonFlag = False) -> None:
+def example(
+    folder: Annotated[Path, typer.Argument(help="Where to write it.")], json: JsonFlag = False
+) -> None:
     """Write the example study, a simulated country."""
     study = wmap.example(folder)
     if json:
@@ -31,7 +33,9 @@ def check(study: Annotated[Path, typer.Argument(help="The study file.")], json: 
         print_json({"ok": True, "problems": []} | found)
     else:
         grid = "{width} by {height}".format(**found["grid"])
-        typer.echo(f"{study} is valid.\nStations: {counted(found['stations'])}\nRegions: {found['regions']}\nGrid: {grid} cells")
+        typer.echo(
+            f"{study} is valid.\nStations: {counted(found['stations'])}\nRegions: {found['regions']}\nGrid: {grid} cells"
+        )
 
 
 def register(app: typer.Typer) -> None:
