@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.linalg import lapack
 
 from wmap._types import Bools, Floats, Ints
 from wmap.spatial._earth import compact_parts, distances
@@ -132,19 +133,25 @@ def _likelihood(
     """Restricted log-likelihood with shape (ranges, nuggets, sills), from the contrasts that the drift leaves."""
     basis, sizes, _ = np.linalg.svd(drift)
     contrasts = basis[:, np.count_nonzero(sizes > 1e-8 * sizes[0]) :]
-    fit = np.zeros((len(ranges), len(nuggets), len(sills)))
-    if not contrasts.shape[1]:
-        return fit
+    count = contrasts.shape[1]
+    if not count:
+        return np.zeros((len(ranges), len(nuggets), len(sills)))
     noise, axes = np.linalg.eigh(contrasts.T @ errors.covariance(distance) @ contrasts)
     contrasts = contrasts @ axes
-    residual = contrasts.T @ values
+    white = (np.maximum(noise, 0) + nuggets[:, None]) ** -0.5
+
+    # With the noise whitened, the covariance is I + sill * pattern. The pattern is bordered by the residual and
+    # made tridiagonal, which turns the residual onto the first axis; every sill then costs one recurrence.
+    bordered = np.zeros((len(nuggets), count + 1, count + 1))
+    bordered[:, 1:, 0] = white * (contrasts.T @ values)
+    whitening = white[:, :, None] * white[:, None, :]
+    diagonal, beside = np.zeros((2, count + 1, len(ranges), len(nuggets), 1))
     for r, reach in enumerate(ranges):
-        pattern = contrasts.T @ np.exp(-distance / reach) @ contrasts
-        for n, nugget in enumerate(nuggets):
-            # With the noise whitened and the pattern diagonal, every sill costs one sum.
-            white = (np.maximum(noise, 0) + nugget) ** -0.5
-            strength, modes = np.linalg.eigh(pattern * np.outer(white, white))
-            variance = 1 + np.outer(sills, np.maximum(strength, 0))
-            misfit = (np.log(variance) + (modes.T @ (white * residual)) ** 2 / variance).sum(1)
-            fit[r, n] = np.log(white).sum() - misfit / 2
-    return fit
+        bordered[:, 1:, 1:] = contrasts.T @ np.exp(-distance / reach) @ contrasts * whitening
+        for n, matrix in enumerate(bordered):
+            diagonal[:, r, n, 0], beside[:-1, r, n, 0] = lapack.dsytrd(matrix, lower=True)[1:3]
+    pivot, log_determinant = np.ones(1), np.zeros(1)
+    for k in range(count, 0, -1):
+        pivot = 1 + sills * diagonal[k] - (sills * beside[k]) ** 2 / pivot
+        log_determinant = log_determinant + np.log(pivot)
+    return np.log(white).sum(1, keepdims=True) - (log_determinant + beside[0] ** 2 / pivot) / 2
