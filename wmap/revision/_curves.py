@@ -1,0 +1,59 @@
+"""The curves behind a station's charts, kept with the result so that they show the analysis as it was made."""
+
+from copy import copy
+
+import numpy as np
+import pandas as pd
+
+from wmap.revision._evidence import Evidence
+from wmap.revision._stations import interval, own_log_se
+
+FITTED, SIMULATED = "fitted", "simulated"
+
+_VARIATES = np.array([-1.5, -0.75, 0, 0.75, 1.5, 2.5, 3.5, 5, 6.5, 8])  # Gumbel's -ln(-ln F)
+_SCORES = np.linspace(-3.6, 4.4, 21)  # standard errors from the estimate: the upper tail is the longer
+_REPLICATES = 2000  # enough for a picture
+
+
+def curve_table(evidence: Evidence) -> pd.DataFrame:
+    """Two distribution functions for each station in use, as rows of `speed` and the `probability` of less.
+
+    The `fitted` curve is that of the annual maximum, with its interval. The `simulated` curve is that of the
+    required speed: the test's r, if today's zone had that speed.
+    """
+    table = pd.concat([_fitted(evidence), _simulated(evidence)]).dropna(subset="speed")
+    table = table.sort_values(["station", "curve", "speed"], kind="stable", ignore_index=True)
+    return table.round({"speed": 4, "speed_low": 4, "speed_high": 4})
+
+
+def _fitted(evidence: Evidence) -> pd.DataFrame:
+    parts = []
+    for exceedance in {*-np.expm1(-np.exp(-_VARIATES)), evidence.code.design_probability}:
+        log_se = np.hypot(own_log_se(evidence, exceedance), evidence.common_sd)
+        parts.append(
+            {"probability": np.full(len(log_se), 1 - exceedance)}
+            | interval("speed", evidence.climate.speed(exceedance), log_se)
+        )
+    return _rows(evidence, FITTED, parts)
+
+
+def _simulated(evidence: Evidence) -> pd.DataFrame:
+    code, method = evidence.code, evidence.method
+    centre, log_se = evidence.own_speeds(code.design_probability)
+    if method.name == "published":
+        centre = evidence.climate.speed(code.design_probability)
+    else:
+        log_se = np.hypot(log_se, evidence.conversion_sd)
+    # A shallow copy keeps the fits, which `dataclasses.replace` would make again for every speed.
+    trial = copy(evidence)
+    vars(trial)["method"] = method.model_copy(update={"replicates": min(method.replicates, _REPLICATES)})
+    parts = []
+    for score in _SCORES:
+        vars(trial)["current"] = speed = code.required_ratio * centre * np.exp(score * log_se)
+        parts.append({"probability": trial.r(method.name, evidence.sites).round(4), "speed": speed})
+    return _rows(evidence, SIMULATED, parts)
+
+
+def _rows(evidence: Evidence, curve: str, parts: list[dict[str, np.ndarray]]) -> pd.DataFrame:
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    return pd.DataFrame({"station": evidence.series.stations * len(parts), "curve": curve, **columns})
