@@ -56,6 +56,9 @@ def measure(job: tuple[str, int, dict[str, Any]], polygons: Path) -> dict[str, A
     row["covered"] = np.mean(
         (regions["required_speed_low"] <= truth) & (truth <= regions["required_speed_high"])
     )
+    zones = np.array(result.summary["zones"])
+    for source, speed in (("truth", truth), ("estimate", regions["required_speed"].to_numpy())):
+        row |= load_errors(f"nearest {source}", zones[np.abs(speed[:, None] - zones).argmin(1)], truth)
     row["above"] = np.mean(truth > regions["required_speed_high"])
     return row
 
@@ -86,6 +89,9 @@ def show(rows: pd.DataFrame) -> None:
         "Countries": groups.size(),
         "RMS load error, % (today / published / calibrated)": percent("today load", *both("load"), root=True),
         "Against published": gain("load"),
+        "With the zone nearest the estimate / the truth": percent(
+            "nearest estimate load", "nearest truth load", root=True
+        ),
         "Countries where it lost": groups["lost"].sum(),
         "Under-designed by over 10 %, % of regions (today / published / calibrated)": percent(
             "today under", *both("under")

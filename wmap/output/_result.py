@@ -17,8 +17,9 @@ TABLES = ("stations", "regions", "maxima", "quality", "fits", "models", "sensiti
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Result:
-    """A proposed map and its evidence. Speeds are m/s in the map's quantity, except in `maxima` and `quality`,
-    which keep the records' quantity. Made by `wmap.revise` and `wmap.open`.
+    """A proposed map and its evidence, made by `wmap.revise` or `wmap.open`.
+
+    Speeds are m/s in the map's quantity, except in `maxima` and `quality`, which keep the records' quantity.
 
     Attributes:
         stations: every input station, with its estimates and verdicts.

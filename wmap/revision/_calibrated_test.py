@@ -51,7 +51,8 @@ def calibrated_r(
 
 
 def _single(values: Floats) -> Floats:
-    """Single precision is far finer than the Monte Carlo error, and its exponential is several times quicker."""
+    """Single precision is far finer than the Monte Carlo error, and its exponential is several times
+    quicker."""
     return values.astype(np.float32)
 
 

@@ -50,9 +50,9 @@ def load_covariate(
     path = folder / settings.path
     if settings.kind == "coast":
         return read_coast(path, settings.scale or _COAST_SCALE, notes)
-    outline = shapely.get_coordinates(regions.lonlat.to_numpy())
+    lon, lat = shapely.get_coordinates(regions.lonlat.to_numpy()).T
     if settings.kind == "raster":
-        raster = read_raster(path, *outline.T, notes)
+        raster = read_raster(path, lon, lat, notes)
     else:
         levels = _cube_levels(settings, path, period, exponent, notes)
         raster = filled(levels.to_numpy(), levels.rio.transform(), levels.rio.crs.to_wkt())

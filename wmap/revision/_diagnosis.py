@@ -43,15 +43,16 @@ def diagnose(
         if found.get("p_value", 1) < 0.05:
             inputs.notes.warn(
                 "homogeneity",
-                f"The stations' COVs{'' if mechanism == 'all' else f' for {mechanism!r}'} differ by more than chance "
-                f"(by about {found['cov_scatter']:.0%}), so they are not one homogeneous region.",
+                f"The stations' COVs{'' if mechanism == 'all' else f' for {mechanism!r}'} differ by more "
+                f"than chance (by about {found['cov_scatter']:.0%}), so they are not one homogeneous region.",
             )
     if shift := evidence.tail.log_shift:
         inputs.notes.warn(
             "tail",
-            f"Pooled, the records have a {'heavier' if shift > 0 else 'lighter'} tail than the Gumbel model (GEV shape "
-            f"{evidence.tail.shape:.2f}), which would move design speeds by {np.expm1(shift):+.1%}. Intervals are "
-            "widened by that. Look at the suspect values, the exponent and models.csv.",
+            f"Pooled, the records have a {'heavier' if shift > 0 else 'lighter'} tail than the Gumbel model "
+            f"(GEV shape {evidence.tail.shape:.2f}), which would move design speeds by "
+            f"{np.expm1(shift):+.1%}. The estimates stay Gumbel, and their intervals are widened. Look at "
+            "the suspect values, the exponent and models.csv.",
             serious=shift > 0,
         )
     if isinstance(proposal.wind, KrigedField):
@@ -67,7 +68,8 @@ def _warn_of_stations(inputs: Inputs, evidence: Evidence, used: pd.DataFrame) ->
     if (borrowed := ((sites.storms > 0) & ~sites.own_spread).any(1)).any():
         warn(
             "mechanism",
-            f"A mechanism with fewer than {FEWEST_STORMS} differing maxima takes the regional COV at station {listing(ids[borrowed])}.",
+            f"A mechanism with fewer than {FEWEST_STORMS} differing maxima takes the regional COV at "
+            f"station {listing(ids[borrowed])}.",
         )
     if (odd := (used["discordancy"] > DISCORDANT).to_numpy()).any():
         warn(
@@ -87,13 +89,15 @@ def _warn_of_stations(inputs: Inputs, evidence: Evidence, used: pd.DataFrame) ->
     if len(ratio) and not 0.7 < ratio.median() < 1.3:
         warn(
             "unit",
-            f"The stations require {ratio.median():.0%} of today's speeds. Check the unit, the quantity and the conversion.",
+            f"The stations require {ratio.median():.0%} of today's speeds. Check the unit, the quantity and "
+            "the conversion.",
             serious=True,
         )
     if inputs.regions.has_zones and 1 / evidence.method.replicates > evidence.verdicts.threshold / 5:
         warn(
             "verdicts",
-            "There are too few replicates to resolve the p-values that this many stations need. Raise [method] replicates.",
+            "There are too few replicates to resolve the p-values that this many stations need. Raise "
+            "[method] replicates.",
         )
     for period in evidence.method.return_periods:
         if (rare := np.isnan(evidence.climate.speed(1 / period))).any():
@@ -109,8 +113,8 @@ def _warn_of_coverage(inputs: Inputs, evidence: Evidence) -> None:
     if (far := apart > _FAR).any():
         inputs.notes.warn(
             "coverage",
-            f"Thin coverage: {far.sum()} of {len(far)} regions lie more than {_FAR:g} km from a station in use "
-            f"(up to {apart.max():.0f} km).",
+            f"Thin coverage: {far.sum()} of {len(far)} regions lie more than {_FAR:g} km from a station in "
+            f"use (up to {apart.max():.0f} km).",
             serious=far.mean() > 0.05,
         )
     if len(evidence.lon) < FEW_STATIONS:
@@ -136,7 +140,8 @@ def _cube_errors(
         if settings.quantity not in factors:
             inputs.notes.warn(
                 "covariates",
-                f"The location uncertainty of '{name}' is not computed: its `quantity` must be given, as {' or '.join(factors)}.",
+                f"The location uncertainty of '{name}' is not computed: its `quantity` must be given, as "
+                f"{' or '.join(factors)}.",
             )
             continue
         measured, log_se = evidence.own_speeds(evidence.code.map_probability)
@@ -154,8 +159,9 @@ def _kriging(inputs: Inputs, wind: KrigedField) -> dict[str, Any]:
     if not wind.level.variogram.structured:
         inputs.notes.warn(
             "kriging",
-            "The variogram cannot be told from a pure nugget: the stations show no spatial pattern beyond their "
-            "errors and covariates. Each region's interval carries the whole scatter between stations.",
+            "The variogram cannot be told from a pure nugget: the stations show no spatial pattern beyond "
+            "their errors and covariates. Each region's interval carries the whole scatter between "
+            "stations.",
             serious=True,
         )
     if inputs.study.covariates:

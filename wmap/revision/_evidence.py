@@ -72,7 +72,7 @@ class Evidence:
     @cached_property
     def correlations(self) -> list[Errors]:
         """How the errors of level and of growth are shared between stations, with unit sds."""
-        ones, years = np.ones(len(self.lon)), self.series.observed.any(1)
+        ones, years = np.ones(len(self.lon)), np.asarray(self.series.observed.any(1))
         return [
             Errors(ones, years, 0 * ones, *fit_correlation(self.points, self.influence[..., k]))
             for k in (0, 1)
@@ -96,7 +96,7 @@ class Evidence:
 
     @cached_property
     def tail(self) -> TailCheck:
-        return check_tail(self.series, self.sites, self.shared, self.code.design_probability)
+        return check_tail(self.series, self.sites, self.code.design_probability)
 
     @cached_property
     def climate(self) -> Climate:
@@ -105,8 +105,8 @@ class Evidence:
 
     @property
     def common_sd(self) -> float:
-        """The uncertainty of ln(design speed) that all places share: the conversion, and a tail that is not Gumbel."""
-        return float(np.hypot(self.conversion_sd, self.tail.log_shift))
+        """The uncertainty of ln(design speed) that all places share: the conversion, and a heavy tail."""
+        return float(np.hypot(self.conversion_sd, max(self.tail.log_shift, 0)))
 
     @property
     def tested(self) -> Floats:
@@ -120,7 +120,7 @@ class Evidence:
     @cached_property
     def calibrated(self) -> Verdicts:
         r = self.r("calibrated", self.sites)
-        found = np.count_nonzero(false_discovery_rate(p_value(r)) < self.method.significance - 1e-12)
+        found = int(np.sum(false_discovery_rate(p_value(r)) < self.method.significance - 1e-12))
         return Verdicts(r, self.method.significance * max(found, 1) / len(r))
 
     @property
@@ -151,11 +151,11 @@ class Evidence:
         )
 
 
-def without_low_quality(evidence: Evidence, min_years: int) -> tuple[Evidence | None, Bools]:
-    """The evidence of the sound records alone, and which stations still have enough of them."""
+def without(evidence: Evidence, dropped: Bools, min_years: int) -> tuple[Evidence | None, Bools]:
+    """The evidence without some maxima, and which stations still have enough of them."""
     series = evidence.series
-    if not series.low_quality.any():
+    if not dropped.any():
         return evidence, np.ones(len(series.stations), bool)
-    sound = series.without(series.low_quality)
-    kept = (sound.record_years >= min_years) & np.isfinite(sound.speed).any((1, 2))
-    return (replace(evidence, series=sound).take(kept) if kept.any() else None), kept
+    rest = series.without(dropped)
+    kept = (rest.record_years >= min_years) & np.isfinite(rest.speed).any((1, 2))
+    return (replace(evidence, series=rest).take(kept) if kept.any() else None), kept

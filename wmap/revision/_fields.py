@@ -122,19 +122,16 @@ def kriged_field(evidence: Evidence, covariates: tuple[Covariate, ...]) -> Krige
     drift = Drift(covariates, sample(covariates, evidence.lon, evidence.lat))
     terms = drift.terms(drift.at_stations)
 
-    def krige(values: Floats, errors: Errors, terms: Floats) -> Kriging:
-        return Kriging(
-            evidence.points,
-            values,
-            errors,
-            fit_variogram(evidence.points, values[:, 0], errors, terms),
-            terms,
-        )
+    def krige(values: Floats, errors: Errors, terms: Floats, *, of_exposure: bool) -> Kriging:
+        variogram = fit_variogram(evidence.points, values[:, 0], errors, terms)
+        return Kriging(evidence.points, values, errors, replace(variogram, of_exposure=of_exposure), terms)
 
-    level, growth = evidence.correlations
+    # Exposure multiplies all of a station's speeds, so it alters the level and leaves the growth.
+    level = replace(evidence.correlations[0], sd=read.sd[:, 0], own_sd=evidence.exposure_sd)
+    growth = replace(evidence.correlations[1], sd=read.sd[:, 1])
     return KrigedField(
-        level=krige(read.values[:, :1], replace(level, sd=read.sd[:, 0], own_sd=evidence.exposure_sd), terms),
-        growth=krige(read.values[:, columns], replace(growth, sd=read.sd[:, 1]), terms[:, :1]),
+        level=krige(read.values[:, :1], level, terms, of_exposure=True),
+        growth=krige(read.values[:, columns], growth, terms[:, :1], of_exposure=False),
         drift=drift,
         names=tuple(probabilities),
         exponent=evidence.code.exponent,

@@ -25,8 +25,8 @@ def gather_evidence(inputs: Inputs) -> tuple[Evidence, dict[str, Any] | None]:
         code, estimate = replace(code, exponent=found.value), asdict(found)
         inputs.notes.warn(
             "exponent",
-            f"The exponent is estimated as {found.value:g} ({found.low:g} to {found.high:g}) and replaces the "
-            f"code's {inputs.code.exponent:g}. Other intervals take it as known.",
+            f"The exponent is estimated as {found.value:g} ({found.low:g} to {found.high:g}) and replaces "
+            f"the code's {inputs.code.exponent:g}. Other intervals take it as known.",
             serious=found.high - found.low > 1,
         )
     rows = used["region_row"].to_numpy()

@@ -33,8 +33,9 @@ class Frames:
 
 @dataclass(frozen=True)
 class Inputs:
-    """`stations` is the network's table with each station's region. `pins` maps a region's row to its speed in
-    m/s and the reason. `factor` turns the records' quantity into the map's, give or take `factor_sd` in logarithms."""
+    """`stations` is the network's table with each station's region. `pins` maps a region's row to its
+    speed in m/s and the reason. `factor` turns the records' quantity into the map's, give or take
+    `factor_sd` in logarithms."""
 
     study: Study
     folder: Path
@@ -52,7 +53,8 @@ class Inputs:
 
 
 def load_inputs(source: StudySource, changes: Mapping[str, Any], frames: Frames, notes: Notes) -> Inputs:
-    """Raises one `InputError` with every problem found. `changes` are dotted keys that override the study's."""
+    """Raises one `InputError` with every problem found. `changes` are dotted keys that override the
+    study's."""
     settings, folder, name = read_settings(source)
     settings = with_settings(settings, changes)
     try:
@@ -173,7 +175,8 @@ def _pins(study: Study, regions: Regions) -> dict[int, tuple[float, str]]:
             problems.add(f"zoning.pins: region {pin.region} is pinned twice. Remove one.")
         elif np.isnan(speed):
             problems.add(
-                f"zoning.pins: {pin.speed:g} for region {pin.region} is no zone. Use one of {listing(study.map.zones, 20)}."
+                f"zoning.pins: {pin.speed:g} for region {pin.region} is no zone. Use one of "
+                f"{listing(study.map.zones, 20)}."
             )
         else:
             pins[rows[pin.region]] = speed, pin.reason

@@ -35,7 +35,8 @@ class Problem:
         )
 
     def lifted(self, zone: Ints) -> Ints:
-        """The lowest assignment at or above `zone` that keeps the pairs' limits, as far as `highest` lets it."""
+        """The lowest assignment at or above `zone` that keeps the pairs' limits, as far as `highest` lets
+        it."""
         while True:
             needed = zone.copy()
             np.maximum.at(needed, self.second, zone[self.first] - self.over)

@@ -22,19 +22,21 @@ def place_stations(
     swapped = np.flatnonzero(outside)[locate(regions.shapes, regions.crs, lat[outside], lon[outside])[1] == 0]
     if len(swapped):
         raise InputError(
-            f"{settings.path or 'stations'}: longitude and latitude look swapped at station {listing(ids[swapped])}. "
-            f"Station {ids[swapped[0]]} at lon {lon[swapped[0]]:g}, lat {lat[swapped[0]]:g} is off the map, and "
-            "would be on it the other way round. Swap them, or exclude the station if it really lies outside."
+            f"{settings.path or 'stations'}: longitude and latitude look swapped at station "
+            f"{listing(ids[swapped])}. Station {ids[swapped[0]]} at lon {lon[swapped[0]]:g}, lat "
+            f"{lat[swapped[0]]:g} is off the map, and would be on it the other way round. Swap them, or "
+            "exclude the station if it really lies outside."
         )
     if not (usable & near).any():
         raise InputError(
-            f"There is no usable station: the nearest lies {distance[usable].min():.0f} km from the map. Check the "
-            "positions, whether longitude and latitude are swapped, and [stations] max_distance."
+            f"There is no usable station: the nearest lies {distance[usable].min():.0f} km from the map. "
+            "Check the positions, whether longitude and latitude are swapped, and [stations] max_distance."
         )
     if outside.any():
         notes.warn(
             "stations",
-            f"Left out, more than {settings.max_distance:g} km outside the map: station {listing(ids[outside])}.",
+            f"Left out, more than {settings.max_distance:g} km outside the map: station "
+            f"{listing(ids[outside])}.",
         )
     if (joined := usable & near & (distance > 0)).any():
         named = listing(

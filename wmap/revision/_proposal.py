@@ -8,7 +8,7 @@ import numpy as np
 from wmap._errors import listing
 from wmap._notes import Notes
 from wmap._types import Bools, Floats, Ints
-from wmap.revision._evidence import Evidence, Verdicts, without_low_quality
+from wmap.revision._evidence import Evidence, Verdicts, without
 from wmap.revision._fields import KrigedField, WeightedField, kriged_field, weighted_field
 from wmap.revision._inputs import Inputs
 from wmap.revision._rules import Calls, Draft, follow_stations, retire_zones, smooth
@@ -53,7 +53,7 @@ def _published(
     required, zones = means["design_speed"] * evidence.code.required_ratio, zone_speeds(inputs.study.map)
     sound_steps, summary = np.full(len(evidence.lon), np.nan), {}
     if regions.has_zones:
-        sound, kept = without_low_quality(evidence, inputs.study.observations.min_years)
+        sound, kept = without(evidence, evidence.series.low_quality, inputs.study.observations.min_years)
         verdicts, leaning = evidence.published, 2 * evidence.method.significance
         lean, sound_lean = Verdicts(verdicts.r, leaning).steps, np.zeros(len(kept), int)
         if sound:
@@ -104,7 +104,7 @@ def _calibrated(
     )
     bound, sound_steps = np.full(len(required), np.inf), np.full(len(evidence.lon), np.nan)
     if regions.has_zones:
-        sound, kept = without_low_quality(evidence, inputs.study.observations.min_years)
+        sound, kept = without(evidence, evidence.series.low_quality, inputs.study.observations.min_years)
         if sound:
             sound_steps[kept] = sound.calibrated.steps
             bound = _bound(evidence, means)
@@ -152,7 +152,8 @@ def _warn_beyond(inputs: Inputs, short: Bools, required: Floats, zones: Floats, 
         notes.warn(
             "zones",
             f"{short.sum()} regions require more than the highest zone ({zones[-1]:g} m/s), up to "
-            f"{required[short].max():.1f} m/s: {listing(inputs.regions.table['region'][short])}. No zone was added.",
+            f"{required[short].max():.1f} m/s: {listing(inputs.regions.table['region'][short])}. No zone "
+            "was added.",
             serious=True,
         )
 

@@ -10,7 +10,7 @@ from wmap.revision._series import Sites
 
 
 def published_r(sites: Sites, tested: Floats, probability: float, *, seed: int, replicates: int) -> Floats:
-    """The share of simulated design speeds below `tested`, the design speed that today's zone covers (Eq. 27).
+    """The share of simulated design speeds below `tested`, the one that today's zone covers (Eq. 27).
 
     The regional COV stays fixed. A replicate's design speed is below `tested` exactly when its
     exceedance probability there is below the design probability, so no root is needed.

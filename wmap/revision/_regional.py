@@ -16,12 +16,14 @@ DISCORDANT = 3.0
 _FEWEST_FOR_DISCORDANCY = 15  # with fewer stations, the measure's critical value is lower and it says little
 _GUMBEL_L_SKEWNESS = 2 * math.log(3) / math.log(2) - 3
 _L_SKEWNESS_PER_SHAPE = 0.6427  # the GEV's slope at the Gumbel
+_YEAR_GROUPS = 20
 _EXPONENTS = np.linspace(0.5, 4, 36)
 
 
 def l_moments(values: Floats) -> Floats:
     """The first four sample L-moments of NaN-padded rows with at least four values."""
-    ordered = np.nan_to_num(np.sort(values, -1))
+    ordered = np.sort(values, -1)
+    ordered[np.isnan(ordered)] = 0
     count, rank = np.isfinite(values).sum(-1, keepdims=True), np.arange(values.shape[-1])
     weight, moments = 1 / count, []
     for order in range(4):
@@ -31,7 +33,8 @@ def l_moments(values: Floats) -> Floats:
 
 
 def discordancy(series: Series, sites: Sites) -> Floats:
-    """Hosking and Wallis's D for each station, the largest over its mechanisms; NaN if stations are too few."""
+    """Hosking and Wallis's D for each station, the largest over its mechanisms; NaN if stations are too
+    few."""
     found = np.full(sites.storms.shape, np.nan)
     for m, usable in enumerate((sites.own_spread & (sites.storms >= 5)).T):
         if usable.sum() >= _FEWEST_FOR_DISCORDANCY:
@@ -46,7 +49,8 @@ def discordancy(series: Series, sites: Sites) -> Floats:
 class TailCheck:
     """The GEV shape of all records pooled, which the Gumbel model takes to be zero.
 
-    `log_shift` is how far ln(design speed) would move under the part of that shape that chance cannot explain.
+    `log_shift` is how far ln(design speed) would move under the part of that shape that chance cannot
+    explain.
     """
 
     shape: float
@@ -54,19 +58,25 @@ class TailCheck:
     log_shift: float
 
 
-def check_tail(series: Series, sites: Sites, shared: float, probability: float) -> TailCheck:
-    usable = sites.own_spread & (sites.storms >= 5)
+def check_tail(series: Series, sites: Sites, probability: float) -> TailCheck:
+    usable = sites.own_spread & (sites.storms >= 8)
     if not usable.any():
         return TailCheck(math.nan, math.nan, 0.0)
-    first, second, third, _ = l_moments(series.speed[usable] ** sites.climate.exponent)
-    count = sites.storms[usable]
+    values, count = series.speed[usable] ** sites.climate.exponent, sites.storms[usable]
     weight = count / count.sum()
-    # A ratio of averages, as an average of short records' ratios is biased.
-    shape = (
-        weight @ (third / first) / (weight @ (second / first)) - _GUMBEL_L_SKEWNESS
-    ) / _L_SKEWNESS_PER_SHAPE
-    variance = (0.2326 + 0.70 / count) / count  # of a Gumbel record's L-skewness
-    se = math.sqrt((1 - shared) * weight**2 @ variance + shared * weight @ variance) / _L_SKEWNESS_PER_SHAPE
+
+    def pooled(values: Floats) -> float:
+        first, second, third, _ = l_moments(values)
+        # A ratio of averages, as an average of short records' ratios is biased.
+        skewness = weight @ (third / first) / (weight @ (second / first))
+        return float(skewness - _GUMBEL_L_SKEWNESS) / _L_SKEWNESS_PER_SHAPE
+
+    # Stations share storms, so whole years are left out in turn (a jackknife). Independent records set a
+    # floor.
+    shape, group = pooled(values), np.arange(values.shape[1]) % _YEAR_GROUPS
+    without = [pooled(np.where(group == number, np.nan, values)) for number in np.unique(group)]
+    independent = weight**2 @ ((0.2326 + 0.70 / count) / count) / _L_SKEWNESS_PER_SHAPE**2
+    se = math.sqrt(max(float(np.var(without)) * (len(without) - 1), independent))
     proven = math.copysign(min(math.sqrt(max(shape**2 - (1.645 * se) ** 2, 0)), 0.3), shape)
     if abs(proven) < 1e-3:
         return TailCheck(float(shape), se, 0.0)

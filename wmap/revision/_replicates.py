@@ -72,7 +72,7 @@ def _records(seed: int, block: int, size: int, mechanism: int, years: int) -> Fl
 
 
 def typical_records(sites: Sites) -> tuple[Floats, Floats]:
-    """The fitted mean and sd of a few hundred standardised records, with shape (stations, records, mechanisms).
+    """The fitted mean and sd of a few hundred standardised records: (stations, records, mechanisms).
 
     They give an estimate's bias and variance. They are picked evenly from a fixed table, and moved to
     have its averages, so estimates do not change with the study's seed.

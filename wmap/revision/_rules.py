@@ -35,12 +35,12 @@ class Draft:
     reason: list[str]
     settled: Bools  # later rules leave these alone
 
-    def move(self, region: int, zone: int, reason: str) -> None:
+    def move(self, region: int | np.integer, zone: int, reason: str) -> None:
         self.zone[region], self.reason[region] = zone, reason
 
 
 def follow_stations(calls: Calls, zones: Floats, current: Ints, ids: list[str], notes: Notes) -> Draft:
-    """One zone up or down (Eq. 29). A decrease needs all of a region's stations; in a conflict an increase counts."""
+    """One zone up or down (Eq. 29). A decrease needs all of a region's stations; an increase needs one."""
     count = len(current)
     draft = Draft(zones, current, current.copy(), ["no station"] * count, np.zeros(count, bool))
     beyond: dict[int, list[str]] = {1: [], -1: []}
@@ -103,7 +103,7 @@ def retire_zones(draft: Draft, calls: Calls, remove: bool, notes: Notes) -> list
             for region in remaining:
                 draft.move(region, into, f"the {zones[zone]:g} m/s zone lost its support and was removed")
             draft.settled[remaining] = True
-            text += f"It was removed, and its {len(remaining)} remaining regions joined the {zones[into]:g} m/s zone."
+            text += f"It was removed, and {len(remaining)} regions joined the {zones[into]:g} m/s zone."
         elif remove:
             text += "It was kept, as there is no supported zone next to it to join."
         else:

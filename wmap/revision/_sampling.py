@@ -42,6 +42,11 @@ def readings(sites: Sites, best: Climate, probabilities: list[float]) -> Reading
     fitted = Climate(centre + spread * mean, spread * sd, best.rate[:, None], best.exponent)
     errors = level_and_growth(fitted, probabilities) - level_and_growth(best, probabilities)[:, None]
     error_sd = errors[..., :2].std(1)
+    # A record that spreads little by chance also looks precise. Weighted by that, and with errors that
+    # stations share, the map would come out several per cent too low. So growth's error follows the
+    # record length alone.
+    years = sites.storms.max(-1)
+    error_sd[:, 1] = np.sqrt(np.mean(error_sd[:, 1] ** 2 * years) / years)
     # A borrowed COV is no measurement of growth.
     borrowed = (best.shares(best.speed(probabilities[0])) * ~sites.own_spread).sum(-1)
     error_sd[:, 1] = np.hypot(error_sd[:, 1], 0.15 * borrowed)
@@ -49,7 +54,8 @@ def readings(sites: Sites, best: Climate, probabilities: list[float]) -> Reading
 
 
 def influence(series: Series, sites: Sites, probability: float) -> Floats:
-    """What each year adds to ln(level) and ln(growth), by moments: (stations, years, 2), NaN without a record."""
+    """What each year adds to ln(level) and ln(growth), by moments: (stations, years, 2), NaN without a
+    record."""
     value = series.speed.transpose(0, 2, 1) ** sites.climate.exponent
     storms, own = sites.storms[:, None], sites.own_spread[:, None]
     mean = np.where(

@@ -15,7 +15,8 @@ FEWEST_STORMS = 3  # with fewer, a mechanism has no spread of its own and borrow
 
 @dataclass(frozen=True)
 class Series:
-    """Arrays of shape (stations, mechanisms, years). An observed year without a storm of a kind has no speed."""
+    """Arrays of shape (stations, mechanisms, years). An observed year without a storm of a kind has no
+    speed."""
 
     stations: list[str]
     mechanisms: list[str]
@@ -23,6 +24,7 @@ class Series:
     speed: Floats
     observed: Bools
     low_quality: Bools
+    suspect: Bools
     rounding: Floats
 
     @classmethod
@@ -45,6 +47,7 @@ class Series:
             speed=spread(rows["speed"] * factor, np.nan),
             observed=spread(True, False),
             low_quality=spread(rows["low_quality"], False),
+            suspect=spread(rows["suspect"], False),
             rounding=spread(rows["rounding"] * factor, 0.0),
         )
 
@@ -62,6 +65,7 @@ class Series:
             speed=self.speed[chosen],
             observed=self.observed[chosen],
             low_quality=self.low_quality[chosen],
+            suspect=self.suspect[chosen],
             rounding=self.rounding[chosen],
         )
 

@@ -31,10 +31,14 @@ _TEST_NUMBERS = [
 ]
 
 
-def interval(name: str, speed: Floats, log_se: Floats) -> dict[str, Floats]:
-    """A speed's columns: itself, and the ends of its interval."""
+def interval(name: str, speed: Floats, log_se: Floats, tail_shift: float = 0.0) -> dict[str, Floats]:
+    """A speed's columns: itself, and the ends of its interval.
+
+    A heavy tail is part of `log_se`. A light one, a negative `tail_shift`, moves the lower end alone.
+    """
     reach = np.exp(ndtri(0.5 + CONFIDENCE / 2) * log_se)
-    return {name: speed, f"{name}_low": speed / reach, f"{name}_high": speed * reach}
+    low = speed / reach * np.exp(min(tail_shift, 0))
+    return {name: speed, f"{name}_low": low, f"{name}_high": speed * reach}
 
 
 def own_log_se(evidence: Evidence, probability: float) -> Floats:
@@ -49,7 +53,7 @@ def station_table(stations: pd.DataFrame, evidence: Evidence, sound_steps: Float
 
     def estimate(name: str, probability: float, factor: float = 1.0) -> dict[str, Floats]:
         log_se = np.hypot(own_log_se(evidence, probability), evidence.common_sd)
-        return interval(name, factor * climate.speed(probability), log_se)
+        return interval(name, factor * climate.speed(probability), log_se, evidence.tail.log_shift)
 
     columns: dict = {"cov": climate.cov(), "site_cov": evidence.sites.climate.cov(), **estimate("v50", 0.02)}
     columns |= estimate("design_speed", code.design_probability)
@@ -120,11 +124,9 @@ def hinges_on(evidence: Evidence) -> Floats:
     push = evidence.influence.sum(-1)
     found = np.full(len(push), np.nan)
     for year in (np.nanargmin(push, 1), np.nanargmax(push, 1)):
-        dropped = (np.arange(len(series.years)) == year[:, None])[:, None] & (series.record_years > 3)[
-            :, None, None
-        ]
+        dropped = (np.arange(len(series.years)) == year[:, None]) & (series.record_years[:, None] > 3)
         sites = fit_sites(
-            series.without(dropped),
+            series.without(dropped[:, None]),
             evidence.code.exponent,
             evidence.method.estimator,
             evidence.sites.regional_cov,

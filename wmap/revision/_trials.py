@@ -7,7 +7,7 @@ import pandas as pd
 
 from wmap._notes import Notes
 from wmap._types import Floats
-from wmap.revision._evidence import Evidence
+from wmap.revision._evidence import Evidence, without
 from wmap.revision._inputs import Inputs
 from wmap.revision._proposal import propose
 from wmap.spatial._covariates import Covariate
@@ -33,7 +33,8 @@ def held_out_speeds(inputs: Inputs, evidence: Evidence, covariates: tuple[Covari
 def variants(
     inputs: Inputs, evidence: Evidence, covariates: tuple[Covariate, ...]
 ) -> dict[tuple[str, str], Floats]:
-    """The regions' proposed speeds under the other method and under settings that a committee might question."""
+    """The regions' proposed speeds under the other method and under settings that a committee might
+    question."""
     method, series = evidence.method, evidence.series
     trials = {}
     if not inputs.study.zoning.choose_zones:
@@ -49,6 +50,9 @@ def variants(
             trials["exponent", f"{exponent:g}"] = replace(
                 evidence, code=replace(evidence.code, exponent=exponent)
             )
+    trusted, _ = without(evidence, series.suspect, inputs.study.observations.min_years)
+    if trusted and trusted is not evidence:
+        trials["suspect values", "left out"] = trusted
     conversion = inputs.study.conversion
     if inputs.factor != 1:
         key = "gust_factor" if conversion.gust_factor else "factor"

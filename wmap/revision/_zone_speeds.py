@@ -11,7 +11,7 @@ _FORBIDDEN = 1e12
 
 
 def choose_zone_speeds(need: Need, count: int, step: float, settings: Zoning) -> tuple[Floats, pd.DataFrame]:
-    """Zones at multiples of `step`, exact for the regions' own losses; borders and changes are priced afterwards.
+    """The multiples of `step` that suit the regions best. Borders and changes are priced afterwards.
 
     The table goes on a few zones beyond `count`.
     """

@@ -17,8 +17,9 @@ _UNIT_LOSS = np.log(1.1) ** 2  # a load 10 % too high
 class Need:
     """What is known of each region's required speed: lognormal with this median and log sd.
 
-    `bound` is a speed that the required speed is below at the study's confidence, also without the low-quality
-    records; it is infinite where nothing may be lowered. `current` is NaN without a current map.
+    `bound` is a speed that the required speed is below at the study's confidence, also without the
+    low-quality records; it is infinite where nothing may be lowered. `current` is NaN without a current
+    map.
     """
 
     required: Floats
@@ -28,7 +29,7 @@ class Need:
     weight: Floats
 
     def loss(self, speeds: Floats, under_design: float) -> Floats:
-        """The expected squared error of ln(load), shortfalls counting `under_design` times: (regions, speeds).
+        """The expected squared error of ln(load) by region and speed. Shortfalls count `under_design` times.
 
         The reliability index is close to linear in ln(load), so this is its squared distance from the target.
         """
@@ -38,8 +39,8 @@ class Need:
         return (error**2 + sd**2 + (under_design - 1) * short) / _UNIT_LOSS
 
     def permitted(self, speeds: Floats) -> Bools:
-        """A region leaves a zone for the one below only if that zone is shown to be too high, and the one below
-        is more likely enough than not."""
+        """A region leaves a zone for the one below only if that zone is shown to be too high, and the one
+        below is more likely enough than not."""
         current = self.current[:, None]
         left = np.fmin(np.append(speeds[1:], np.inf), current)
         return ~(speeds < current - 1e-9) | (
@@ -78,8 +79,8 @@ def optimise(need: Need, zones: Floats, borders: Borders, pinned: dict[int, int]
     )
 
     lowest, highest = need.permitted(zones).argmax(1), np.full(count, len(zones) - 1)
-    for region, zone in pinned.items():
-        lowest[region] = highest[region] = zone
+    for region, pin in pinned.items():
+        lowest[region] = highest[region] = pin
     # A border as long as an average region's whole outline costs the boundary price.
     outline = 2 * borders.length.sum() / count or 1.0
     problem = Problem(

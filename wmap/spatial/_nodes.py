@@ -21,7 +21,8 @@ _LAGS = 32
 class Nodes:
     """The nodes of many regions, one region after another.
 
-    `lags` and `lag_shares` (regions, classes) are the distribution of distances between two places in a region.
+    `lags` and `lag_shares` (regions, classes) are the distribution of distances between two places in a
+    region.
     """
 
     lon: Floats

@@ -230,7 +230,8 @@ def _polygons(frame: gpd.GeoDataFrame, settings: Map, source: str, notes: Notes)
 def _merge_repeats(
     table: pd.DataFrame, lonlat: gpd.GeoSeries, source: str, notes: Notes
 ) -> tuple[pd.DataFrame, gpd.GeoSeries]:
-    """One row for each id, in the order of the ids. Features that agree in all but shape are parts of one region."""
+    """One row for each id, in the order of the ids. Features that agree in all but shape are parts of one
+    region."""
     repeated = table["region"].duplicated(keep=False)
     distinct = table[repeated].drop_duplicates()
     if clashes := sorted(set(distinct["region"][distinct["region"].duplicated()])):

@@ -14,12 +14,13 @@ _SMALLEST_SD = 0.003
 
 @dataclass(frozen=True)
 class Variogram:
-    """Covariance `sill * exp(-distance / range)`, with the range in km, and a `nugget` of each station's own."""
+    """Covariance `sill * exp(-distance / range)`, range in km, and a `nugget` of each station's own."""
 
     sill: float
     range: float
     nugget: float
     structured: bool = True
+    of_exposure: bool = True  # whether the field is one that a station's surroundings can alter
 
     def covariance(self, distance: Floats) -> Floats:
         return self.sill * np.exp(-distance / self.range)
@@ -31,7 +32,7 @@ class Variogram:
         Beside a spatial pattern, the nugget is read as the stations' own exposure, which a map leaves out.
         Without one, it cannot be told from real differences between places.
         """
-        return 0.0 if self.structured else self.nugget
+        return 0.0 if self.structured and self.of_exposure else self.nugget
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,8 @@ def fit_correlation(points: Floats, influence: Floats) -> tuple[float, float]:
     """Peak and range of the correlation between stations' errors.
 
     `influence` (stations, years) is what each year adds to a station's estimate, NaN where it has no
-    record. Each pair's correlation over its common years is fitted by least squares, weighted by their number.
+    record. Each pair's correlation over its common years is fitted by least squares, weighted by their
+    number.
     """
     pairs = []
     for part in groups(points):
@@ -130,7 +132,7 @@ def _likelihood(
     nuggets: Floats,
     sills: Floats,
 ) -> Floats:
-    """Restricted log-likelihood with shape (ranges, nuggets, sills), from the contrasts that the drift leaves."""
+    """The log-likelihood of the contrasts that the drift leaves: (ranges, nuggets, sills)."""
     basis, sizes, _ = np.linalg.svd(drift)
     contrasts = basis[:, np.count_nonzero(sizes > 1e-8 * sizes[0]) :]
     count = contrasts.shape[1]
@@ -140,8 +142,9 @@ def _likelihood(
     contrasts = contrasts @ axes
     white = (np.maximum(noise, 0) + nuggets[:, None]) ** -0.5
 
-    # With the noise whitened, the covariance is I + sill * pattern. The pattern is bordered by the residual and
-    # made tridiagonal, which turns the residual onto the first axis; every sill then costs one recurrence.
+    # With the noise whitened, the covariance is I + sill * pattern. The pattern is bordered by the
+    # residual and made tridiagonal, which turns the residual onto the first axis; every sill then costs
+    # one recurrence.
     bordered = np.zeros((len(nuggets), count + 1, count + 1))
     bordered[:, 1:, 0] = white * (contrasts.T @ values)
     whitening = white[:, :, None] * white[:, None, :]

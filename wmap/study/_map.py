@@ -15,7 +15,8 @@ Positive = Annotated[float, Field(gt=0)]
 
 
 class MapColumns(Section):
-    """The file's names for wmap's. A name given here must exist; `name` and `speed` are otherwise optional."""
+    """The file's names for wmap's. A name given here must exist; `name` and `speed` are otherwise
+    optional."""
 
     region: str = "region"
     name: str | None = None

@@ -47,8 +47,8 @@ class Study(Section):
             )
         if self.method.replicates > self.limits.replicates:
             raise ValueError(
-                f"method.replicates = {self.method.replicates} is above the limit of {self.limits.replicates}. "
-                "Lower it, or raise [limits] replicates."
+                f"method.replicates = {self.method.replicates} is above the limit of "
+                f"{self.limits.replicates}. Lower it, or raise [limits] replicates."
             )
         if self.method.replicates * self.method.significance < 10:
             raise ValueError(

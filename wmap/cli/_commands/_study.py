@@ -34,7 +34,8 @@ def check(study: Annotated[Path, typer.Argument(help="The study file.")], json: 
     else:
         grid = "{width} by {height}".format(**found["grid"])
         typer.echo(
-            f"{study} is valid.\nStations: {counted(found['stations'])}\nRegions: {found['regions']}\nGrid: {grid} cells"
+            f"{study} is valid.\nStations: {counted(found['stations'])}\nRegions: {found['regions']}\nGrid: "
+            f"{grid} cells"
         )
 
 
