@@ -4,6 +4,8 @@ Interpolation measures straight lines between Earth-centred positions. They are 
 180th meridian, keep every covariance valid, and fall short of the geodesic by 0.1 % at 1,000 km.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from pyproj import CRS
 
@@ -11,6 +13,7 @@ from wmap._types import Floats, Ints
 
 LONLAT = "EPSG:4326"
 _RADIUS, _ECCENTRICITY_SQUARED = 6378.137, 6.69437999014e-3  # WGS 84
+_BLOCKS_PREPARED = 25
 
 
 def positions(lon: Floats, lat: Floats) -> Floats:
@@ -53,17 +56,28 @@ class Squares:
     """
 
     def __init__(self, points: Floats, unit: float = 1.0) -> None:
-        self._centre, self._unit = points.mean(0), unit
-        near = (points - self._centre) / unit
+        self._centre = points.mean(0)
+        near = points - self._centre
         squares = (near**2).sum(1)
         # A trace above the rounding error keeps a squared distance positive at the point itself.
         trace = 4e-15 * squares.max() + 1e-24
-        self._fixed = np.vstack([-2 * near.T, squares + trace, np.ones(len(points))])
+        self._fixed = np.column_stack([-2 * near, squares + trace, np.ones(len(points))]) / unit**2
 
-    def prepare(self, targets: Floats) -> Floats:
-        near = (targets - self._centre) / self._unit
-        return np.column_stack([near, np.ones(len(near)), np.einsum("ij,ij->i", near, near)])
+    def blocks(self, targets: Floats, size: int) -> Iterator[tuple[slice, Floats]]:
+        """Which targets, and their squares with shape (fixed points, targets), about `size` values at a time.
 
-    def to(self, prepared: Floats, out: Floats | None = None) -> Floats:
-        """Shape (targets, fixed points)."""
-        return np.matmul(prepared, self._fixed, out=out)
+        Each block overwrites the one before, so that the work stays in the processor's cache.
+        """
+        count, terms = self._fixed.shape
+        step = max(32, size // count // 16 * 16)
+        buffer = np.empty(count * min(step, len(targets)))
+        for start in range(0, len(targets), step * _BLOCKS_PREPARED):
+            some = targets[start : start + step * _BLOCKS_PREPARED]
+            prepared = np.empty((terms, len(some)))
+            near = np.subtract(some.T, self._centre[:, None], out=prepared[:-2])
+            prepared[-2], prepared[-1] = 1, np.einsum("ij,ij->j", near, near)
+            for first in range(0, len(some), step):
+                block = prepared[:, first : first + step]
+                width = block.shape[1]
+                squares = np.matmul(self._fixed, block, out=buffer[: count * width].reshape(count, width))
+                yield slice(start + first, start + first + width), squares

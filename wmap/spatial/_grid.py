@@ -66,7 +66,7 @@ class Grid:
 def make_grid(
     settings: GridSettings, lonlat: gpd.GeoSeries, local_crs: CRS, most_cells: int, notes: Notes
 ) -> tuple[Grid, np.ndarray]:
-    """The grid that the settings ask for, filled in to fit the regions, and the regions' shapes in its CRS."""
+    """The grid that the settings ask for, filled in to fit the regions, and their shapes in its CRS."""
     crs = parse_crs(settings.crs, "grid.crs") if settings.crs else local_crs
     shapes = projected(lonlat, crs)
     if crs.is_geographic:
@@ -107,7 +107,8 @@ def make_grid(
         if cut := np.count_nonzero(~shapely.covers(frame, shapes)):
             notes.warn(
                 "grid",
-                f"The grid's bounds cut off {cut} regions. Their values are unaffected, but the rasters lack them.",
+                f"The grid's bounds cut off {cut} regions. Their values are unaffected, "
+                "but the rasters lack them.",
             )
     return grid, shapes
 

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 from wmap._types import Floats, Ints
 from wmap.spatial._earth import Squares
 
-_IN_CACHE = 24_000  # distances worked on at a time
+_IN_CACHE = 48_000  # distances worked on at a time
 
 
 @dataclass(frozen=True)
@@ -29,21 +29,15 @@ class InverseDistance:
 
     def predict(self, targets: Floats) -> Floats:
         """Shape (targets, fields)."""
-        squares = Squares(self.points)
-        prepared = squares.prepare(targets)
-        values = np.column_stack([self.values, np.ones(len(self.values))])
-        sums = np.empty((len(targets), values.shape[1]))
-        step = max(16, _IN_CACHE // len(self.points))
-        buffer = np.empty((step, len(self.points)))
-        for start in range(0, len(targets), step):
-            block = prepared[start : start + step]
-            weights = squares.to(block, buffer[: len(block)])
+        values = np.vstack([self.values.T, np.ones(len(self.values))])
+        sums = np.empty((len(values), len(targets)))
+        for some, weights in Squares(self.points).blocks(targets, _IN_CACHE):
             if self.power == 2:
                 np.divide(1.0, weights, out=weights)
             else:
                 np.power(weights, -self.power / 2, out=weights)
-            np.matmul(weights, values, out=sums[start : start + step])
-        return sums[:, :-1] / sums[:, -1:]
+            np.matmul(values, weights, out=sums[:, some])
+        return np.divide(sums[:-1], sums[-1], out=sums[:-1]).T
 
     def left_out(self) -> Floats:
         """Each station as its nearest few hundred others predict it; NaN for a station that is alone."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import lapack
 
 from wmap._errors import WmapError
 from wmap._types import Floats, Ints
@@ -12,7 +12,8 @@ from wmap.spatial._earth import Squares, distances
 from wmap.spatial._nodes import Nodes
 from wmap.spatial._variogram import Errors, Variogram
 
-_IN_CACHE = 64_000  # covariances worked on at a time
+_IN_CACHE = 32_000  # covariances worked on at a time
+_STRIP = 24
 
 
 @dataclass(frozen=True)
@@ -53,27 +54,23 @@ class Kriging:
 
     def predict(self, targets: Floats, drift: Floats) -> tuple[Floats, Floats]:
         """Estimates (targets, fields) and their variance (targets)."""
-        squares = Squares(self.points, self.variogram.range)
-        prepared = squares.prepare(targets)
-        weighted = np.empty((len(targets), self._system.weights.shape[1]))
+        weighted = np.empty((self._system.weights.shape[1], len(targets)))
         explained = np.empty(len(targets))
-        step = max(64, _IN_CACHE // len(self.points))
-        buffer = np.empty((step, len(self.points)))
-        for start in range(0, len(targets), step):
-            rows = slice(start, start + step)
-            correlation = _decay(squares.to(prepared[rows], buffer[: len(prepared[rows])]))
-            weighted[rows], explained[rows] = self._weigh(correlation)
+        for some, squares in Squares(self.points, self.variogram.range).blocks(targets, _IN_CACHE):
+            weighted[:, some], explained[some] = self._weigh(_decay(squares))
         return self._estimate(weighted, explained, drift, 1.0)
 
     def predict_means(self, nodes: Nodes, drift: Floats) -> tuple[Floats, Floats]:
         """The same for each region's mean. `drift` is given at the nodes."""
-        squares = Squares(self.points, self.variogram.range)
-        correlation = nodes.averaging @ _decay(squares.to(squares.prepare(nodes.points)))
+        at_nodes = np.empty((len(nodes.weight), len(self.points)))
+        for some, squares in Squares(self.points, self.variogram.range).blocks(nodes.points, _IN_CACHE):
+            at_nodes[some] = _decay(squares).T
+        correlation = np.ascontiguousarray((nodes.averaging @ at_nodes).T)
         within = (nodes.lag_shares * np.exp(-nodes.lags / self.variogram.range)).sum(1)
         return self._estimate(*self._weigh(correlation), nodes.averaging @ drift, within)
 
     def left_out(self) -> tuple[Floats, Floats]:
-        """For each station, its first value minus the prediction from all others, and that difference's variance."""
+        """Each station's first value minus its prediction from all others, and the variance of that."""
         system, fields = self._system, self.values.shape[1]
         trend = system.weights[:, fields:]
         precision = (system.whiten**2).sum(0) - np.einsum(
@@ -82,19 +79,23 @@ class Kriging:
         return system.weights[:, 0] / precision, 1 / precision
 
     def _weigh(self, correlation: Floats) -> tuple[Floats, Floats]:
-        """Overwrites `correlation`."""
-        weighted = correlation @ self._system.weights
-        white = blas.dtrmm(1.0, self._system.whiten, correlation.T, lower=True, overwrite_b=True).T
-        return weighted, np.einsum("ij,ij->i", white, white)
+        """`correlation` has shape (stations, targets)."""
+        whiten, white = self._system.whiten, np.empty_like(correlation)
+        # Strips skip the triangle's zeros as SciPy's dtrmm does, but let other threads run meanwhile.
+        for first in range(0, len(whiten), _STRIP):
+            last = first + _STRIP
+            np.matmul(whiten[first:last, :last], correlation[:last], out=white[first:last])
+        return self._system.weights.T @ correlation, np.einsum("ij,ij->j", white, white)
 
     def _estimate(
         self, weighted: Floats, explained: Floats, drift: Floats, within: Floats | float
     ) -> tuple[Floats, Floats]:
         system, sill, fields = self._system, self.variogram.sill, self.values.shape[1]
-        missed = drift - sill * weighted[:, fields:]
-        from_drift = np.einsum("ij,ij->i", missed @ system.coefficient_covariance, missed)
+        missed = drift.T - sill * weighted[fields:]
+        from_drift = np.einsum("ij,ij->j", np.dot(system.coefficient_covariance, missed), missed)
         variance = np.maximum(sill * within - sill**2 * explained + from_drift, 0)
-        return drift @ system.coefficients + sill * weighted[:, :fields], variance + self.variogram.unresolved
+        estimates = np.dot(system.coefficients.T, drift.T) + sill * weighted[:fields]
+        return estimates.T, variance + self.variogram.unresolved
 
     @cached_property
     def _system(self) -> _System:
@@ -104,7 +105,7 @@ class Kriging:
         factor, failed = lapack.dpotrf(covariance, lower=True)
         if failed:
             raise WmapError("Kriging failed: two stations share a position and have no error. Exclude one.")
-        whiten = lapack.dtrtri(factor, lower=True)[0]
+        whiten = np.ascontiguousarray(lapack.dtrtri(factor, lower=True)[0])
         drift, values = whiten @ self.drift, whiten @ self.values
         prior = np.diag([0.0] + [self.slope_sd**-2] * (drift.shape[1] - 1))
         spread = np.linalg.inv(drift.T @ drift + prior)

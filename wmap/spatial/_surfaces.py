@@ -9,19 +9,25 @@ import numpy as np
 import rioxarray  # noqa: F401  (adds the `.rio` accessor)
 import shapely
 import xarray as xr
-from dask.base import tokenize
+from dask.base import normalize_token, tokenize
 from dask.task_spec import DataNode, Task, TaskRef
 from pyproj import Transformer
 from rasterio.features import rasterize
 from scipy.spatial import KDTree
 
 from wmap._types import Floats, Ints
+from wmap._workers import one_thread
 from wmap.spatial._earth import LONLAT, positions
-from wmap.spatial._field import WHOLE_NETWORK, Field, nearby
+from wmap.spatial._field import Field, is_local, nearby
 from wmap.spatial._grid import TILE, Grid
 
+SCENE = "scene-"  # starts the key of the one task that all tiles share
 _STATIONS_IN_PATCH = 8
 _OVERLAP = 0.2  # of a patch's side, each way, over which neighbouring patches fade into one another
+
+
+# A tree's pickle holds memory addresses, which would give the same scene another name in every run.
+normalize_token.register(KDTree, lambda tree: normalize_token((tree.data, tree.leafsize, tree.boxsize)))
 
 
 @dataclass(frozen=True)
@@ -47,7 +53,7 @@ def make_surfaces(
     """`bands` gives each variable's attributes. Those not among `region_values` come from the field."""
     order = np.argsort(-shapely.area(shapes), kind="stable")
     cells = shapely.area(shapes).sum() / grid.resolution**2
-    local = len(field.points) > WHOLE_NETWORK
+    local = is_local(field)
     scene = Scene(
         field=field,
         field_bands=tuple(name for name in bands if name not in region_values),
@@ -59,11 +65,11 @@ def make_surfaces(
     names = [*scene.field_bands, *region_values]
     token = tokenize(scene, grid, tile_size)
     tiles = grid.tiles(tile_size)
-    graph: dict = {f"scene-{token}": DataNode(f"scene-{token}", scene)}
+    graph: dict = {SCENE + token: DataNode(SCENE + token, scene)}
     for i, row in enumerate(tiles):
         for j, tile in enumerate(row):
             key = (f"tile-{token}", 0, i, j)
-            graph[key] = Task(key, render, TaskRef(f"scene-{token}"), tile)
+            graph[key] = Task(key, render, TaskRef(SCENE + token), tile)
     chunks = ((len(names),), tuple(row[0].height for row in tiles), tuple(tile.width for tile in tiles[0]))
     stack = da.Array(graph, f"tile-{token}", chunks, meta=np.empty((0, 0, 0), np.float32))
     x, y = grid.centres(np.arange(grid.height, dtype=float), np.arange(grid.width, dtype=float))
@@ -81,7 +87,8 @@ def render(scene: Scene, tile: Grid) -> Floats:
     inside = region >= 0
     if inside.any():
         rows, columns = inside.nonzero()
-        bands[:count, inside] = _predict(scene, tile, rows + tile.row, columns + tile.column)
+        with one_thread():
+            bands[:count, inside] = _predict(scene, tile, rows + tile.row, columns + tile.column)
         bands[count:, inside] = scene.region_values[:, region[inside]]
     return bands
 
@@ -114,7 +121,7 @@ def _predict(scene: Scene, tile: Grid, rows: Ints, columns: Ints) -> Floats:
         values = field.at(lon[cells], lat[cells])
         return np.array([values[name] for name in scene.field_bands])
 
-    if not scene.patch:
+    if not is_local(scene.field):
         return bands(scene.field, slice(None))
     tree = KDTree(scene.field.points)
     blended = np.zeros((len(scene.field_bands), len(rows)))
