@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+import wmap
 from wmap.cli._app import main
 
 settings.register_profile("wmap", derandomize=True, deadline=None, database=None, max_examples=40)
@@ -18,6 +19,20 @@ def shared():
     if not folder.is_dir():
         pytest.skip("the real data (../shared/data) is not beside this checkout")
     return folder
+
+
+@pytest.fixture(scope="session")
+def small_study(tmp_path_factory):
+    """The study file of a simulated country with 40 regions. Copy its folder before changing anything."""
+    study = wmap.simulate(40, seed=3, stations=30, map_error=0.12).write(tmp_path_factory.mktemp("small"))
+    with study.open("a", encoding="utf-8") as file:
+        file.write("\n[method]\nreplicates = 4000\n\n[grid]\nresolution = 5000\n")
+    return study
+
+
+@pytest.fixture(scope="session")
+def small_result(small_study):
+    return wmap.revise(small_study)
 
 
 @dataclass

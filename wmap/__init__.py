@@ -12,16 +12,41 @@ from wmap._errors import InputError, WmapError
 
 if TYPE_CHECKING:
     from wmap._simulation import simulate
+    from wmap._sweep import sweep
+    from wmap.output._compare import compare
     from wmap.output._result import Result
     from wmap.pipeline import revise
+    from wmap.records._maxima import maxima
+    from wmap.spatial._cube import fit_cube
+    from wmap.study._portfolio import load_portfolio
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Result", "WmapError", "check", "example", "lookup", "open", "revise", "simulate"]
+__all__ = [
+    "InputError",
+    "Result",
+    "WmapError",
+    "check",
+    "compare",
+    "example",
+    "fit_cube",
+    "load_portfolio",
+    "lookup",
+    "maxima",
+    "open",
+    "revise",
+    "simulate",
+    "sweep",
+]
 
 _HOMES = {
     "Result": "wmap.output._result",
+    "compare": "wmap.output._compare",
+    "fit_cube": "wmap.spatial._cube",
+    "load_portfolio": "wmap.study._portfolio",
+    "maxima": "wmap.records._maxima",
     "revise": "wmap.pipeline",
     "simulate": "wmap._simulation",
+    "sweep": "wmap._sweep",
 }
 _PACKAGES = ("extremes", "plots", "reliability")
 

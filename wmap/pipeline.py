@@ -4,18 +4,19 @@ from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from wmap._notes import Notes, log
+from wmap._workers import one_thread
 from wmap.output._assemble import assemble
 from wmap.output._result import Result
+from wmap.revision._curves import curve_table
 from wmap.revision._diagnosis import diagnose
 from wmap.revision._gather import gather_covariates, gather_evidence
 from wmap.revision._inputs import Frames, load_inputs
 from wmap.revision._proposal import propose
 from wmap.revision._stations import fit_table, station_table
 from wmap.revision._tables import judge_safety, model_table, region_table
-from wmap.revision._trials import held_out_speeds, sensitivity_table, variants
+from wmap.revision._trials import run_trials, sensitivity_table
 from wmap.study._study import StudySource
 
 
@@ -41,21 +42,21 @@ def revise(
     """
     changes = {**(settings or {}), **({"method.name": method} if method else {})}
     inputs = load_inputs(study, changes, Frames(observations, stations, regions), Notes())
-    # The matrices are small, and one thread gives the same last digits on every machine's core count.
-    with threadpool_limits(1):
+    with one_thread():
         evidence, exponent = gather_evidence(inputs)
         covariates = gather_covariates(inputs, evidence)
         log.info("Testing %d stations and zoning %d regions", len(evidence.lon), len(inputs.regions.table))
         proposal = propose(inputs, evidence, covariates, inputs.notes)
         tested = station_table(inputs.stations, evidence, proposal.sound_steps)
         findings = diagnose(inputs, evidence, proposal, tested, covariates)
-        safety = judge_safety(inputs, evidence, proposal, held_out_speeds(inputs, evidence, covariates))
-        trials = variants(inputs, evidence, covariates) if inputs.study.method.sensitivity else {}
+        held_out, trials = run_trials(inputs, evidence, covariates)
+        safety = judge_safety(inputs, evidence, proposal, held_out)
         zoned = region_table(inputs, evidence, proposal, safety, trials)
         tables = {
             "stations": tested,
             "regions": zoned,
             "fits": fit_table(evidence),
+            "curves": curve_table(evidence),
             "models": model_table(evidence),
             "sensitivity": sensitivity_table(trials, zoned["current_speed"].to_numpy(), proposal.speed),
         }

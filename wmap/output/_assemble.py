@@ -46,7 +46,7 @@ def assemble(
     findings: dict[str, Any],
 ) -> Result:
     study, network = inputs.study, inputs.network
-    title = study.title + " (simulated data)" * (study.simulated and "simulated" not in study.title.lower())
+    title = study.labelled_title
     tables = {
         name: tidy(table)
         for name, table in (tables | {"maxima": network.maxima, "quality": network.quality}).items()

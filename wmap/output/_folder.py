@@ -15,7 +15,7 @@ from wmap._spreadsheet import unguard, write_csv
 from wmap.output._assemble import FORMAT_VERSION, tidy, with_points
 from wmap.output._documents import write_documents
 from wmap.output._geojson import read_shapes, write_geojson
-from wmap.output._publish import MANIFEST, finish_interrupted, publishing
+from wmap.output._publish import MANIFEST, publishing, reading
 from wmap.output._rasters import write_rasters
 from wmap.output._result import TABLES, Result
 from wmap.spatial._earth import LONLAT
@@ -52,7 +52,11 @@ def _write_json(value: dict[str, Any], path: Path) -> None:
 
 
 def open_result(folder: Path) -> Result:
-    finish_interrupted(folder)
+    with reading(folder):
+        return _read_result(folder)
+
+
+def _read_result(folder: Path) -> Result:
     if not (folder / MANIFEST).is_file():
         raise InputError(
             f"{folder}: holds no result ({MANIFEST} is missing). Give a folder that `wmap revise` wrote."

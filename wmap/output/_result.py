@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
-TABLES = ("stations", "regions", "maxima", "quality", "fits", "models", "sensitivity")
+TABLES = ("stations", "regions", "maxima", "quality", "fits", "curves", "models", "sensitivity")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -28,6 +28,7 @@ class Result:
         maxima: the annual maxima, used or not.
         quality: what quality control found and did.
         fits: each station's Gumbel distribution for each mechanism.
+        curves: each station's fitted and simulated distribution functions.
         models: each station's design speed under other models.
         sensitivity: how the changes move with the settings.
         summary: counts, diagnostics and reliability, as plain values.
@@ -40,6 +41,7 @@ class Result:
     maxima: pd.DataFrame
     quality: pd.DataFrame
     fits: pd.DataFrame
+    curves: pd.DataFrame
     models: pd.DataFrame
     sensitivity: pd.DataFrame
     summary: dict[str, Any]

@@ -23,8 +23,25 @@ def standard_score(probability: Floats | float) -> Floats:
 
 def hazard(score: Floats, rate: Floats) -> Floats:
     """-ln F of a mechanism that occurs in a share `rate` of the years, at a standard score."""
-    tail = np.exp(np.minimum(-SPREAD * score - np.euler_gamma, 3.0))
+    return _thinned(_tail(score), rate)
+
+
+def _tail(score: Floats) -> Floats:
+    """The hazard of a mechanism that occurs every year."""
+    return np.exp(np.minimum(-SPREAD * score - np.euler_gamma, 3.0))
+
+
+def _thinned(tail: Floats, rate: Floats) -> Floats:
     return tail if np.all(rate == 1) else -np.log1p(rate * np.expm1(-tail))
+
+
+def _density(tail: Floats, rate: Floats, sd: Floats) -> Floats:
+    """Minus the slope of a mechanism's hazard against v^w."""
+    slope = SPREAD * tail / sd
+    if np.all(rate == 1):
+        return slope
+    below = rate * np.exp(-tail)
+    return slope * below / (1 - rate + below)
 
 
 def tail_cov(v50: Floats, v500: Floats, exponent: float) -> Floats:
@@ -54,31 +71,27 @@ class Climate:
 
     def shares(self, speed: Floats) -> Floats:
         """How far v^w at this speed's probability moves when a mechanism's mean moves by one."""
-        density = self._density(self.scores(speed))
+        density = _density(_tail(self.scores(speed)), self.rate, self.sd)
         return density / density.sum(-1, keepdims=True)
 
     def speed(self, probability: float) -> Floats:
         """The speed with this annual exceedance probability; NaN where storms are rarer than that."""
-        reached = 1 - np.prod(1 - self.rate, axis=-1) > probability
+        # Sums over a short last axis are slow, so here the mechanisms come first.
+        mean, sd, rate = (np.moveaxis(a, -1, 0).copy() for a in (self.mean, self.sd, self.rate))
+        reached = 1 - np.prod(1 - rate, axis=0) > probability
         # Each mechanism alone gives a lower bound, and Newton's method climbs from the highest.
-        alone = np.where(self.rate > 0, np.minimum(probability / np.maximum(self.rate, 1e-300), 0.999), 0.5)
-        value = np.where(self.rate > 0, self.mean + standard_score(alone) * self.sd, -np.inf).max(-1)
-        target, stride = np.log(-np.log1p(-probability)), self.sd.max(-1)
+        alone = np.where(rate > 0, np.minimum(probability / np.maximum(rate, 1e-300), 0.999), 0.5)
+        value = np.where(rate > 0, mean + standard_score(alone) * sd, -np.inf).max(0)
+        target, stride = np.log(-np.log1p(-probability)), sd.max(0)
         for _ in range(200):
-            score = (value[..., None] - self.mean) / self.sd
-            total = hazard(score, self.rate).sum(-1)
-            step = (np.log(total) - target) * total / self._density(score).sum(-1)
+            tail = _tail((value - mean) / sd)
+            total = _thinned(tail, rate).sum(0)
+            step = (np.log(total) - target) * total / _density(tail, rate, sd).sum(0)
             step = np.where(reached, np.clip(step, -stride, stride), 0)
             value = value + step
-            if not np.any(np.abs(step) > 1e-10 * stride):
+            if not np.any(np.abs(step) > 1e-7 * stride):  # the next step would be its square
                 return np.where(reached, np.maximum(value, 0), np.nan) ** (1 / self.exponent)
         raise WmapError(f"The speed at probability {probability:g} did not converge. Check the mechanisms.")
 
     def cov(self) -> Floats:
         return tail_cov(self.speed(TAIL[0]), self.speed(TAIL[1]), self.exponent)
-
-    def _density(self, score: Floats) -> Floats:
-        """Minus the slope of each mechanism's hazard against v^w."""
-        tail = hazard(score, np.ones(1))
-        below = self.rate * np.exp(-tail)
-        return below * tail * SPREAD / self.sd / (1 - self.rate + below)

@@ -133,22 +133,16 @@ class Evidence:
         own = readings(self.sites, self.shrunk.climate, [probability])
         return np.exp(own.values.sum(1)), np.sqrt((own.sd**2).sum(1) + self.exposure_sd**2)
 
-    def r(self, method: str, sites: Sites) -> Floats:
-        """A method's test of these fits."""
-        probability, seed, replicates = self.code.design_probability, self.method.seed, self.method.replicates
+    def r(
+        self, method: str, sites: Sites, *, tested: Floats | None = None, replicates: int | None = None
+    ) -> Floats:
+        """A method's test of these fits, by default against today's zone."""
+        case = sites, self.tested if tested is None else tested, self.code.design_probability
+        seed, replicates = self.method.seed, replicates or self.method.replicates
         if method == "published":
-            return published_r(sites, self.tested, probability, seed=seed, replicates=replicates)
-        best = self.shrunk.climate
-        log_sd = np.hypot(self.exposure_sd, self.conversion_sd)
-        return calibrated_r(
-            sites,
-            self.tested,
-            probability,
-            cov=best.sd / best.mean,
-            log_sd=log_sd,
-            seed=seed,
-            replicates=replicates,
-        )
+            return published_r(*case, seed=seed, replicates=replicates)
+        best, log_sd = self.shrunk.climate, np.hypot(self.exposure_sd, self.conversion_sd)
+        return calibrated_r(*case, cov=best.sd / best.mean, log_sd=log_sd, seed=seed, replicates=replicates)
 
 
 def without(evidence: Evidence, dropped: Bools, min_years: int) -> tuple[Evidence | None, Bools]:

@@ -43,9 +43,6 @@ class WeightedField:
     def points(self) -> Floats:
         return self.idw.points
 
-    def take(self, stations: Ints) -> "WeightedField":
-        return replace(self, idw=self.idw.take(stations))
-
     def at(self, lon: Floats, lat: Floats) -> Values:
         return self._values(self.idw.predict(positions(lon, lat)))
 

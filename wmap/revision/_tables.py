@@ -14,6 +14,7 @@ from wmap.revision._models import compare_models
 from wmap.revision._proposal import Proposal
 from wmap.revision._safety import Safety, assess_safety
 from wmap.revision._stations import interval
+from wmap.revision._trials import Trials
 
 
 def judge_safety(inputs: Inputs, evidence: Evidence, proposal: Proposal, held_out: Floats) -> Safety:
@@ -49,7 +50,7 @@ def region_table(
     evidence: Evidence,
     proposal: Proposal,
     safety: Safety,
-    trials: dict[tuple[str, str], Floats],
+    trials: Trials,
 ) -> pd.DataFrame:
     table, means = inputs.regions.table, proposal.means
     current, required = (

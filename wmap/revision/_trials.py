@@ -1,40 +1,52 @@
 """The revision made again: without some stations, and with other settings."""
 
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 import pandas as pd
 
 from wmap._notes import Notes
 from wmap._types import Floats
+from wmap._workers import distribute
 from wmap.revision._evidence import Evidence, without
 from wmap.revision._inputs import Inputs
 from wmap.revision._proposal import propose
 from wmap.spatial._covariates import Covariate
 
+Trials = dict[tuple[str, str], Floats]  # the regions' speeds, by setting and its value
+
 _FOLDS = 5
 _EXPONENTS = (1.0, 1.6, 2.0)
 
 
-def held_out_speeds(inputs: Inputs, evidence: Evidence, covariates: tuple[Covariate, ...]) -> Floats:
-    """The zone that each station's region gets when the whole revision is made without a fifth of the
-    stations, that one among them. NaN where the others could make no map."""
-    fold = np.arange(len(evidence.lon)) % _FOLDS
-    speeds = np.full(len(fold), np.nan)
-    for number in np.unique(fold):
-        out = fold == number
-        if evidence.sites.own_spread[~out].any():
-            speeds[out] = propose(inputs, evidence.take(~out), covariates, Notes(quiet=True)).speed[
-                evidence.region[out]
-            ]
-    return speeds
-
-
-def variants(
+def run_trials(
     inputs: Inputs, evidence: Evidence, covariates: tuple[Covariate, ...]
-) -> dict[tuple[str, str], Floats]:
-    """The regions' proposed speeds under the other method and under settings that a committee might
-    question."""
+) -> tuple[Floats, Trials]:
+    """The stations' held-out speeds, and the regions' speeds under each variant of the settings.
+
+    A held-out speed is the zone that a station's region gets when the whole revision is made without a fifth
+    of the stations, that one among them. It is NaN where the others could make no map.
+    """
+    fold = np.arange(len(evidence.lon)) % _FOLDS
+    folds = [fold == k for k in np.unique(fold) if evidence.sites.own_spread[fold != k].any()]
+    variants = _variants(inputs, evidence) if evidence.method.sensitivity else {}
+    trials = chain((evidence.take(~out) for out in folds), variants.values())
+    speeds = distribute("Trial maps", _speeds, (inputs, covariates), trials, len(folds) + len(variants))
+    held_out = np.full(len(fold), np.nan)
+    for out, speed in zip(folds, speeds, strict=False):
+        held_out[out] = speed[evidence.region[out]]
+    return held_out, dict(zip(variants, speeds[len(folds) :], strict=True))
+
+
+def _speeds(shared: tuple[Inputs, tuple[Covariate, ...]], evidence: Evidence) -> Floats:
+    inputs, covariates = shared
+    # A copy, so that what is worked out for this trial goes with it.
+    return propose(inputs, replace(evidence), covariates, Notes(quiet=True)).speed
+
+
+def _variants(inputs: Inputs, evidence: Evidence) -> dict[tuple[str, str], Evidence]:
+    """The other method, and the settings that a committee might question."""
     method, series = evidence.method, evidence.series
     trials = {}
     if not inputs.study.zoning.choose_zones:
@@ -60,25 +72,14 @@ def variants(
             scale = change if inputs.factor == getattr(conversion, key) else 1 / change
             scaled = replace(series, speed=series.speed * scale, rounding=series.rounding * scale)
             trials[key, f"{getattr(conversion, key) * change:.4g}"] = replace(evidence, series=scaled)
-    return {
-        name: propose(inputs, trials[name], covariates, Notes(quiet=True)).speed for name in sorted(trials)
-    }
+    return dict(sorted(trials.items()))
 
 
-def sensitivity_table(
-    trials: dict[tuple[str, str], Floats], current: Floats, proposed: Floats
-) -> pd.DataFrame:
+def sensitivity_table(trials: Trials, current: Floats, proposed: Floats) -> pd.DataFrame:
     """For each variant, the regions it raises and lowers, and those it puts above and below the proposal."""
     columns = ["setting", "value", "raised", "lowered", "above_proposal", "below_proposal"]
-    rows = [
-        (
-            *name,
-            *(
-                int(n)
-                for base in (current, proposed)
-                for n in ((speed > base + 1e-9).sum(), (speed < base - 1e-9).sum())
-            ),
-        )
-        for name, speed in {("study", "as given"): proposed, **trials}.items()
-    ]
+    rows = []
+    for name, speed in {("study", "as given"): proposed, **trials}.items():
+        gaps = speed - current, speed - proposed
+        rows.append((*name, *(int(np.sum(side * gap > 1e-9)) for gap in gaps for side in (1, -1))))
     return pd.DataFrame(rows, columns=columns)

@@ -39,6 +39,11 @@ class Study(Section):
     grid: GridSettings = Field(default_factory=GridSettings)
     limits: Limits = Field(default_factory=Limits)
 
+    @property
+    def labelled_title(self) -> str:
+        unsaid = self.simulated and "simulated" not in self.title.lower()
+        return f"{self.title} (simulated data)" if unsaid else self.title
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.format_version != FORMAT_VERSION:
