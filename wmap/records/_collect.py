@@ -64,28 +64,22 @@ def collect(
         for note in file.notes.items:
             notes.warn(note.topic, note.message, serious=note.serious)
     with problems.collect():
-        own = _own_stations(stations, limits, folder, frames[1], inputs, notes)
+        own, lists = _station_tables(stations, limits, folder, frames[1], inputs, notes)
     problems.raise_any()
 
     everything = [readings for file in loaded for readings in file.readings]
     empty = [message for file in loaded for message in file.empty]
     records, quantity = _one_quantity([r for r in everything if r.rows is not None], empty, observations)
     if not records:
-        raise InputError(
-            *(
-                empty
-                or [
-                    f"{listing(file.name for file in loaded)}: holds no wind records. Name the files "
-                    "with the speeds."
-                ]
-            )
-        )
+        files = listing(file.name for file in loaded)
+        raise InputError(*(empty or [f"{files}: holds no wind records. Name the files with the speeds."]))
     for message in empty:
         notes.warn("records", f"{message} Left out.", serious=True)
         findings.add(pd.DataFrame({"station": [""]}), "file", LEFT_OUT, message)
     _check_publishers(records)
     observed = {name for r in records if r.rows is not None for name in r.rows["station"].unique()}
-    names = station_names(observed, [] if own is None else own["station"])
+    listed = lists if own is None else [own]
+    names = station_names(observed, [name for table in listed for name in table["station"]])
 
     def renamed(table: pd.DataFrame) -> pd.DataFrame:
         return table.assign(station=[names.get(name, name) for name in table["station"]])
@@ -94,11 +88,8 @@ def collect(
     thinned = [part.rename(index=names, level="station") for file in loaded for part in file.thinned]
     tables = [r.rows for r in records if r.rows is not None]
     # A station's own file comes after the lists, so that its position wins.
-    published = [
-        renamed(r.stations)
-        for r in sorted(everything, key=lambda r: r.rows is not None)
-        if r.stations is not None
-    ]
+    lists += [r.stations for r in sorted(everything, key=lambda r: r.rows is not None)]
+    published = [renamed(table) for table in lists if table is not None]
     return Collected(
         days=_stack([rows for rows in tables if "time" in rows], names),
         years=_stack([rows for rows in tables if "time" not in rows], names),
@@ -116,31 +107,28 @@ def collect(
     )
 
 
-def _own_stations(
+def _station_tables(
     settings: Stations,
     limits: Limits,
     folder: Path,
     frame: pd.DataFrame | None,
     inputs: dict[str, str],
     notes: Notes,
-) -> pd.DataFrame | None:
+) -> tuple[pd.DataFrame | None, list[pd.DataFrame]]:
+    """The user's own table, and the services' lists, which only lend positions to stations with records."""
     if frame is not None:
         inputs["stations"] = frame_hash(frame)
-        return read_stations(frame, "stations", settings, notes)
-    tables = []
+        return read_stations(frame, "stations", settings, limits, notes), []
+    own, lists = [], []
     for name, path in find_files(settings.path or (), folder).items():
         for label, data in unpack(read_bytes(path, limits, name), name, limits):
-            listed = (
-                None
-                if settings.columns
-                else read_service(data, label, Observations(), notes, lists_only=True)
-            )
+            listed = read_service(data, label, Observations(), notes, lists_only=True)
             if listed is not None and listed.stations is not None:
-                tables.append(listed.stations.drop_duplicates("station", keep="last").assign(place=label))
+                lists.append(listed.stations)
             else:
-                tables.append(read_stations(data, label, settings, notes))
+                own.append(read_stations(data, label, settings, limits, notes))
         inputs[name] = file_hash(path)
-    return pd.concat(tables) if tables else None
+    return pd.concat(own) if own else None, lists
 
 
 def _one_quantity(

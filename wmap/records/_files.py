@@ -5,7 +5,9 @@ import gzip
 import hashlib
 import io
 import lzma
+import re
 import struct
+import tarfile
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
@@ -15,8 +17,9 @@ from wmap._errors import InputError, Problems, suggest
 from wmap.study._records import Limits
 
 _MB = 1_000_000
+_CELL_BYTES = 40
 _DAMAGED = (
-    *(zipfile.BadZipFile, zlib.error, lzma.LZMAError, struct.error),
+    *(zipfile.BadZipFile, tarfile.TarError, zlib.error, lzma.LZMAError, struct.error),
     *(EOFError, OSError, RuntimeError, ValueError, OverflowError),
 )
 
@@ -71,7 +74,7 @@ def check_size(path: Path, limits: Limits, name: str | None = None) -> None:
     try:
         if path.is_file() and zipfile.is_zipfile(path):
             with zipfile.ZipFile(path) as archive:
-                _check_unpacked(sum(member.file_size for member in archive.infolist()), limits, name)
+                check_unpacked(sum(member.file_size for member in archive.infolist()), limits, name)
     except InputError:
         raise
     except _DAMAGED as error:
@@ -95,18 +98,17 @@ def unpack(data: bytes, name: str, limits: Limits) -> Iterator[tuple[str, bytes]
         if depth > 3:
             raise InputError(f"{label}: archives are nested too deeply. Unpack it first.")
         if data.startswith(b"\x1f\x8b"):
-            # The size that a gzip file states can be false, so it is counted as it comes.
-            _check_unpacked(spent + min(int.from_bytes(data[-4:], "little"), 1100 * len(data)), limits, name)
+            # The size that a gzip file states is false if it was cut short, so it is counted as it comes.
             plain = io.BytesIO()
             with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
                 while chunk := stream.read(4 * _MB):
                     spent += plain.write(chunk)
-                    _check_unpacked(spent, limits, name)
+                    check_unpacked(spent, limits, name)
             yield from inside(plain.getvalue(), label, depth + 1)
         elif data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 spent += sum(member.file_size for member in archive.infolist())
-                _check_unpacked(spent, limits, name)
+                check_unpacked(spent, limits, name)
                 if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
                     yield label, data  # a workbook
                     return
@@ -115,6 +117,12 @@ def unpack(data: bytes, name: str, limits: Limits) -> Iterator[tuple[str, bytes]
                         with archive.open(member) as file:
                             content = file.read(member.file_size)
                         yield from inside(content, f"{label}/{member.filename}", depth + 1)
+        elif data[257:262] == b"ustar":
+            with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as tape:
+                for entry in sorted(tape.getmembers(), key=lambda entry: entry.name):
+                    if entry.isfile() and not _litter(entry.name) and (held := tape.extractfile(entry)):
+                        check_unpacked(entry.size, limits, name)
+                        yield from inside(held.read(), f"{label}/{entry.name}", depth + 1)
         else:
             yield label, data
 
@@ -126,6 +134,33 @@ def unpack(data: bytes, name: str, limits: Limits) -> Iterator[tuple[str, bytes]
         raise _damaged(name, error) from None
 
 
+def check_workbook(data: bytes, name: str, limits: Limits) -> None:
+    """A sheet is read as a full rectangle, so one stray cell far away could take all memory."""
+    if not data.startswith(b"PK"):
+        return
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as book:
+            sheets = (book.read(part) for part in book.namelist() if part.startswith("xl/worksheets/"))
+            corners = [_far_corner(sheet) for sheet in sheets]
+    except _DAMAGED as error:
+        raise _damaged(name, error) from None
+    for letters, row in corners:
+        width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+        if _CELL_BYTES * width * row > limits.unpacked_mb * _MB:
+            raise InputError(
+                f"{name}: a sheet reaches to cell {letters.decode()}{row}, which is above the limit of "
+                f"{limits.unpacked_mb:g} MB. Delete stray cells, or raise unpacked_mb under [limits]."
+            )
+
+
+def _far_corner(sheet: bytes) -> tuple[bytes, int]:
+    """The last column and row that hold a value."""
+    letters, row = b"", 0
+    for cell in re.finditer(rb'<c [^<>]*?\br="([A-Z]{1,3})(\d{1,9})"[^<>/]*>', sheet):
+        letters, row = max(letters, cell[1], key=lambda text: (len(text), text)), max(row, int(cell[2]))
+    return letters, row
+
+
 def _litter(member: str) -> bool:
     return "__MACOSX" in member or PurePosixPath(member).name.startswith(".")
 
@@ -134,9 +169,9 @@ def _damaged(name: str, error: Exception) -> InputError:
     return InputError(f"{name}: the archive is damaged or locked ({error}). Fetch it again, or unpack it.")
 
 
-def _check_unpacked(size: int, limits: Limits, name: str) -> None:
+def check_unpacked(size: int, limits: Limits, name: str) -> None:
     if size > limits.unpacked_mb * _MB:
         raise InputError(
             f"{name}: unpacks to more than the limit of {limits.unpacked_mb:g} MB. "
-            "Split the archive, or raise unpacked_mb under [limits]."
+            "Split it, or raise unpacked_mb under [limits]."
         )

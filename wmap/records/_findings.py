@@ -18,7 +18,7 @@ def when(rows: pd.DataFrame) -> np.ndarray:
 
 
 class Findings:
-    """Gathers findings about rows that have a `station`, and perhaps a `time` or `year`, `speed` and `source`."""
+    """Gathers findings about rows with a `station`, and perhaps `time` or `year`, `speed` and `source`."""
 
     def __init__(self) -> None:
         self.parts: list[pd.DataFrame] = []

@@ -65,7 +65,7 @@ def unit_in(title: str) -> str | None:
 
 def speed_like(header: Sequence[str]) -> list[int]:
     """The places of headings that name a wind speed; those that name a gust, if there are any."""
-    other = re.compile(r"dir|flag|date|time|qual", re.IGNORECASE)
+    other = re.compile(r"dir|flag|date|time|qual|factor", re.IGNORECASE)
     for word in ("gust", "speed|wind"):
         if hits := [
             i for i, t in enumerate(header) if re.search(word, t, re.IGNORECASE) and not other.search(t)

@@ -1,12 +1,15 @@
 """Checks of a station's series as a whole: a switch of unit, a year that is too low, steps and trends."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
+from wmap.records._chance import beyond_chance
 from wmap.records._findings import FLAGGED, NOTED, REMOVED, Findings
-from wmap.records._quality import any_decided
+from wmap.records._quality import any_decided, by_rule
+from wmap.records._years import highest_of_year
 from wmap.study._records import Quality
 
 _SIGNIFICANCE = 0.01
@@ -41,13 +44,12 @@ def check_series(
     maxima: pd.DataFrame, settings: Quality, first_month: int, findings: Findings
 ) -> pd.DataFrame:
     """The maxima with whole years flagged, or dropped if the study drops what is suspect."""
-    used = maxima[maxima["used"] & maxima["speed"].notna()]
-    tops = used.sort_values(["station", "year", "speed"]).drop_duplicates(["station", "year"], keep="last")
+    tops = highest_of_year(maxima)
     speeds, levels, years = (tops[key].to_numpy(float) for key in ("speed", "level", "year"))
     spiked = tops["suspect"].to_numpy()
     network = float(np.median(speeds)) if len(tops) else np.nan
     odd: dict[str, dict[int, str]] = {"unit switch": {}, "low year": {}}
-    shifts: dict[str, dict[int, str]] = {"step": {}, "trend": {}}
+    shifts, tests = [], 0
     for at in tops.groupby("station", observed=True).indices.values():
         if len(at) < 5 or speeds[at].min() <= 0:
             continue
@@ -63,22 +65,30 @@ def check_series(
             odd["low year"][row] = f"under half the station's usual annual maximum of {typical:.1f} m/s"
         at = at[~spiked[at]]
         if len(at) >= 15:
-            for check, (place, detail) in _shifts(years[at], speeds[at]).items():
-                shifts[check][at[place]] = detail
-    for check, details in shifts.items():
-        findings.add(
-            tops.iloc[list(details)].drop(columns=["speed", "mechanism"]), check, NOTED, details.values()
-        )
-    kept, drop = any_decided(maxima, settings.keep, first_month), settings.suspect == "drop"
+            tests += 2
+            shifts += [(at[place], *shift) for place, *shift in _shifts(years[at], speeds[at])]
+    _report_shifts(tops, pd.DataFrame(shifts, columns=["row", "check", "p", "detail"]), tests, findings)
+    kept = any_decided(maxima, settings.keep, first_month)
     for check, details in odd.items():
         if details:
             named = tops.iloc[list(details)][["station", "year"]].assign(detail=list(details.values()))
             detail = maxima[["station", "year"]].merge(named, how="left")["detail"].set_axis(maxima.index)
             hit = detail.notna() & maxima["used"] & ~kept
-            findings.add(maxima[hit], check, REMOVED if drop else FLAGGED, detail[hit])
+            gone = by_rule(maxima["speed"].to_numpy(), settings)[hit]
+            findings.add(maxima[hit], check, np.where(gone, REMOVED, FLAGGED), detail[hit])
             maxima.loc[hit, "note"] = f"{check}: " + detail[hit]
-            maxima.loc[hit, ["suspect", "used"]] = not drop
+            maxima.loc[hit, "suspect"] = maxima.loc[hit, "used"] = ~gone
     return maxima
+
+
+def _report_shifts(tops: pd.DataFrame, shifts: pd.DataFrame, tests: int, findings: Findings) -> None:
+    """Of many tests some succeed by chance. Those are only noted."""
+    clear = beyond_chance(tests * shifts["p"].to_numpy(float))
+    shifts["action"] = np.where(clear, FLAGGED, NOTED)
+    shifts.loc[~clear, "detail"] += f"; within chance for {tests // 2} stations"
+    for check, found in shifts.groupby("check"):
+        rows = tops.iloc[found["row"]].drop(columns=["speed", "mechanism"])
+        findings.add(rows, check, found["action"], found["detail"])
 
 
 def _switched(speeds: np.ndarray, levels: np.ndarray, network: float) -> np.ndarray:
@@ -100,7 +110,9 @@ def _switched(speeds: np.ndarray, levels: np.ndarray, network: float) -> np.ndar
     scatter = math.sqrt((logs[part].var() * part.sum() + logs[~part].var() * (~part).sum()) / (n - 2))
     lower, upper = (logs[~part], logs[part]) if jump > 0 else (logs[part], logs[~part])
     clear = abs(jump) > 6 * scatter * math.sqrt(1 / len(lower) + 1 / len(upper))
-    if abs(jump) > math.log(_SWITCH) and clear and np.quantile(upper, 0.1) > np.quantile(lower, 0.9):
+    # Maxima alone must all lie apart, or a few spikes close together would pass for a switch.
+    apart = np.quantile(upper, 0.1 if daily else 0) > np.quantile(lower, 0.9)
+    if abs(jump) > math.log(_SWITCH) and clear and apart:
         inside, outside = (math.log(np.median(speeds[side]) / network) for side in (part, ~part))
         if (inside - outside) / jump > 0.6:  # the maxima must jump with the everyday wind
             # The side further from the network is the wrong one; where that is unclear, the shorter side.
@@ -112,19 +124,13 @@ def _switched(speeds: np.ndarray, levels: np.ndarray, network: float) -> np.ndar
     return ratios
 
 
-def _shifts(years: np.ndarray, speeds: np.ndarray) -> dict[str, tuple[int, str]]:
-    found = {}
-    start, p_value = pettitt(speeds)
+def _shifts(years: np.ndarray, speeds: np.ndarray) -> Iterator[tuple[int, str, float, str]]:
+    """Where each starts, its kind, its p-value and its description."""
+    start, p = pettitt(speeds)
     before, after = speeds[:start].mean(), speeds[start:].mean()
-    if p_value < _SIGNIFICANCE and abs(after / before - 1) >= _SMALLEST_CHANGE:
-        detail = (
-            f"the mean annual maximum goes from {before:.1f} to {after:.1f} m/s (Pettitt, p = {p_value:.1g})"
-        )
-        found["step"] = (start, detail)
-    slope, p_value = mann_kendall(years, speeds)
-    if p_value < _SIGNIFICANCE and abs(slope) * (years[-1] - years[0]) >= _SMALLEST_CHANGE * speeds.mean():
-        found["trend"] = (
-            0,
-            f"{10 * slope:+.2f} m/s a decade up to {years[-1]:.0f} (Mann-Kendall, p = {p_value:.1g})",
-        )
-    return found
+    if p < _SIGNIFICANCE and abs(after / before - 1) >= _SMALLEST_CHANGE:
+        change = f"the mean annual maximum goes from {before:.1f} to {after:.1f} m/s"
+        yield start, "step", p, f"{change} (Pettitt, p = {p:.1g})"
+    slope, p = mann_kendall(years, speeds)
+    if p < _SIGNIFICANCE and abs(slope) * (years[-1] - years[0]) >= _SMALLEST_CHANGE * speeds.mean():
+        yield 0, "trend", p, f"{10 * slope:+.2f} m/s a decade to {years[-1]:.0f} (Mann-Kendall, p = {p:.1g})"

@@ -9,6 +9,7 @@ import pandas as pd
 
 from wmap._errors import InputError, Problems
 from wmap._notes import Notes
+from wmap._progress import progress
 from wmap.records._files import file_hash, read_bytes, unpack
 from wmap.records._findings import Findings
 from wmap.records._observations import read_observations
@@ -20,11 +21,12 @@ from wmap.records._table import frame_hash
 from wmap.study._records import Limits, Observations
 
 _WORTH_A_SCHEDULER = 2_000_000  # bytes
+_LOCAL_SCHEDULERS = ("sync", "synchronous", "single-threaded", "processes", "multiprocessing")
 
 
 @dataclass
 class Loaded:
-    """What one file gave. It carries its own warnings and faults, so that their order never depends on timing."""
+    """What one file gave. It keeps its own warnings and faults, so timing never decides their order."""
 
     name: str
     digest: str = ""
@@ -43,12 +45,14 @@ def load_files(
     if len(files) < 2 or sum(p.stat().st_size for _, p in files if isinstance(p, Path)) < _WORTH_A_SCHEDULER:
         return [load(*file) for file in files]
     import dask
-    from dask.base import get_scheduler
 
-    # A cluster's workers may not see this machine's files, so with a client the reading stays on local threads.
-    remote = type(getattr(get_scheduler(), "__self__", None)).__module__.startswith("distributed")
+    # A cluster's workers may not see this machine's files, so they are always read here.
+    chosen = dask.config.get("scheduler", None)
+    scheduler = chosen if chosen in _LOCAL_SCHEDULERS else "threads"
     tasks = [dask.delayed(partial(load, *file), name=f"read-{i}")() for i, file in enumerate(files)]
-    return list(dask.compute(*tasks, scheduler="threads" if remote else None))
+    with progress("Reading files", len(tasks)) as advance:
+        after_each_task = (None, None, None, lambda *_: advance(), None)
+        return list(dask.compute(*tasks, scheduler=scheduler, callbacks=[after_each_task]))
 
 
 def _load(
@@ -59,7 +63,7 @@ def _load(
         for label, content in _contents(name, source, limits):
             with loaded.problems.collect():
                 try:
-                    _read(loaded, label, content, settings, assume)
+                    _read(loaded, label, content, settings, limits, assume)
                 except NoRecordsError as error:
                     loaded.empty.append(str(error))
         loaded.digest = file_hash(source) if isinstance(source, Path) else frame_hash(source)
@@ -76,7 +80,12 @@ def _contents(
 
 
 def _read(
-    loaded: Loaded, name: str, content: bytes | pd.DataFrame, settings: Observations, assume: bool
+    loaded: Loaded,
+    name: str,
+    content: bytes | pd.DataFrame,
+    settings: Observations,
+    limits: Limits,
+    assume: bool,
 ) -> None:
     readings = None
     if isinstance(content, bytes) and "speed" not in settings.columns:
@@ -86,7 +95,7 @@ def _read(
     if readings is None:
         try:
             readings = read_observations(
-                content, name, settings, loaded.notes, loaded.findings, assume=assume
+                content, name, settings, limits, loaded.notes, loaded.findings, assume=assume
             )
         except InputError:
             # The `columns` may be meant for the user's own tables among the files.

@@ -25,8 +25,8 @@ _ORDER = ["station", "year", "speed", "days", "mechanism", "date", "quantity", "
 class AnnualMaxima:
     """Annual maxima in m/s.
 
-    `table` has a row for each station, year and mechanism, whose `used` and `note` say whether it counts and why not.
-    `stations` holds the positions that are known, `quality` every finding, and `files` the field read from each file.
+    `table` has a row for each station, year and mechanism; `used` says whether it counts, and `note` why not.
+    `stations` holds the known positions, `quality` every finding, and `files` the field read from each file.
     """
 
     table: pd.DataFrame
@@ -38,7 +38,7 @@ class AnnualMaxima:
     sources: tuple[Path, ...] = ()
 
     def write(self, path: str | os.PathLike[str]) -> list[Path]:
-        """Write `NAME.csv`, which a study can read, `NAME.quality.csv`, and `NAME.stations.csv` if positions are known."""
+        """Write `NAME.csv` for a study, `NAME.quality.csv`, and any positions to `NAME.stations.csv`."""
         target = Path(path)
         if target.is_dir() or target.suffix.lower() in (".xlsx", ".parquet", ".gz", ".zip"):
             raise InputError(
@@ -75,9 +75,9 @@ def maxima(
 ) -> AnnualMaxima:
     """Annual maxima from weather services' files or your own tables: paths, patterns or a DataFrame.
 
-    `settings` are the keys of a study's [observations], such as `unit`, `year_start` or `thunder`. `quality` and
-    `limits` are the tables of those names, and `stations` is that table or just its file. Positions let quality
-    control compare neighbours. Several files are read in parallel on dask's current scheduler.
+    `settings` are the keys of a study's [observations], such as `unit`, `year_start` or `thunder`.
+    `quality` and `limits` are the tables of those names, and `stations` is that table or just its file.
+    Positions let quality control compare neighbours. Several files are read in parallel, on this machine.
 
     >>> days = pd.DataFrame({"station": "A", "date": ["1990-01-25", "1990-01-26"], "gust_kmh": [162, 90]})
     >>> maxima(days).table[["station", "year", "speed", "days", "used"]]

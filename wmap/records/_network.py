@@ -8,11 +8,11 @@ import pandas as pd
 
 from wmap._errors import InputError, Problems, listing
 from wmap._notes import Notes
-from wmap.records import _review, _years
+from wmap.records import _review, _warnings, _years
 from wmap.records._collect import Collected, collect
 from wmap.records._findings import Findings
 from wmap.records._homogeneity import check_series
-from wmap.records._quality import check_decisions, check_values, stuck_days
+from wmap.records._quality import check_decisions, check_values, keep_years, stuck_days
 from wmap.records._readings import ALL
 from wmap.records._reduce import without_repeats
 from wmap.records._sampling import sampling_factors
@@ -76,25 +76,21 @@ def load_network(
             findings,
             notes if for_map else Notes(quiet=True),
         )
-        faults = (
-            _review.implausible_unit(maxima, table, records.files, records.quantity)
-            if quality.check_unit
-            else []
-        )
+        faults = _review.implausible_unit(maxima, table, records, notes) if quality.check_unit else []
         if for_map:
-            faults += _review.constant_series(maxima, table) + _review.no_usable_station(
-                maxima, table, observations
-            )
-            problems.found += faults
+            problems.found += faults + _review.constant_series(maxima, table)
+            problems.found += _review.no_usable_station(maxima, table, observations)
         else:
             for fault in faults:
                 notes.warn("unit", fault, serious=True)
     problems.raise_any()
     counted = table["station"][table["status"] == "ok"] if for_map else table["station"]
-    _review.odd_stations(maxima, table[table["station"].isin(counted)], findings)
-    _review.lost_years(maxima, counted, findings, notes)
+    counts = maxima["station"].isin(counted).to_numpy()
+    _warnings.odd_stations(maxima[counts], findings)
+    _warnings.lost_years(maxima, counts, findings, notes)
+    _warnings.suspect_maxima(maxima[counts], records.stations, quality.neighbour_distance, notes)
     found = findings.table()
-    _review.warn_of(found, maxima, counted, notes)
+    _warnings.other_findings(found, counted, notes)
     return Network(
         stations=table,
         maxima=maxima[list(_MAXIMA)].astype(_MAXIMA),
@@ -110,28 +106,33 @@ def _annual_maxima(
 ) -> pd.DataFrame:
     quantities = dict(zip(records.files["source"], records.files["quantity"], strict=True))
 
-    def checked(rows: pd.DataFrame) -> pd.DataFrame:
-        rows = standardise(
+    first_month = settings.year_start
+
+    def standardised(rows: pd.DataFrame) -> pd.DataFrame:
+        return standardise(
             rows, records.stations, records.heights, quantities, records.quantity, settings, findings, notes
         )
-        return check_values(rows, records.stations, records.quantity, quality, settings.year_start, findings)
+
+    def checked(rows: pd.DataFrame) -> pd.DataFrame:
+        return check_values(rows, records.stations, records.quantity, quality, first_month, findings)
 
     parts, values, kinds = [], [], set()
     if records.days is not None:
         days = without_repeats(records.days, findings).reset_index(drop=True)
         if settings.thunder or "thunder" in settings.columns:
             days = _split_by_thunder(days, records.files, notes)
-        stuck = stuck_days(days, quality, settings.year_start, findings)
-        values.append(days := checked(days))
-        factors = sampling_factors(
-            days, records.thinned, settings.standardise.correct_sampling, findings, notes
-        )
+        measured, days = days["speed"].to_numpy(), standardised(days)
+        days = checked(days.assign(stuck=stuck_days(days, measured, quality, first_month, findings)))
+        values.append(days)
+        correct = settings.standardise.correct_sampling
+        factors = sampling_factors(days, records.thinned, correct, findings, notes)
         days = days.assign(speed=days["speed"] * factors, rounding=days["rounding"] * factors)
-        parts.append(_years.from_days(days, stuck, settings, findings))
+        parts.append(_years.from_days(days, settings, findings))
     if records.years is not None:
-        values.append(years := checked(_years.one_row_a_year(records.years, findings)))
+        years = checked(standardised(_years.one_row_a_year(records.years, findings)))
+        values.append(years)
         parts.append(_years.from_table(years, settings, findings))
-    check_decisions(values, quality, settings.year_start, notes)
+    check_decisions(values, quality, settings, notes)
     for rows in values:
         kinds |= set(rows["mechanism"].cat.categories)
     maxima = pd.concat(parts).astype({"station": str, "mechanism": str, "source": str, "note": object})
@@ -146,8 +147,8 @@ def _annual_maxima(
         _years.KEYS, ignore_index=True
     )
     maxima["station"] = maxima["station"].astype("category")
-    maxima = _review.keep_years(maxima, quality, settings.year_start)
-    return check_series(maxima, quality, settings.year_start, findings).astype({"station": str})
+    maxima = keep_years(maxima, quality, first_month, findings)
+    return check_series(maxima, quality, first_month, findings).astype({"station": str})
 
 
 def _split_by_thunder(days: pd.DataFrame, files: pd.DataFrame, notes: Notes) -> pd.DataFrame:
@@ -162,12 +163,8 @@ def _split_by_thunder(days: pd.DataFrame, files: pd.DataFrame, notes: Notes) -> 
             'Name their column with columns = { thunder = "..." }, or leave `thunder` off.'
         )
     seen = days.groupby("station", observed=True)["thunder"].any()
-    if not seen.all():
-        notes.warn(
-            "mechanism",
-            f"No thunder was ever reported at {listing(seen.index[~seen])}: all their gusts "
-            "count as 'other'.",
-        )
+    if never := listing(seen.index[~seen]):
+        notes.warn("mechanism", f"No thunder was ever reported at {never}: all their gusts count as 'other'.")
     return days.assign(
         mechanism=pd.Categorical.from_codes(days["thunder"].to_numpy(np.int8), ["other", "thunderstorm"])
     )

@@ -16,17 +16,19 @@ from wmap.records._findings import REMOVED, Findings
 from wmap.records._headings import speed_like, unit_in
 from wmap.records._readings import ALL, Readings, wind_year
 from wmap.records._table import Table, read_table, require
-from wmap.study._records import OBSERVATION_COLUMNS, Observations
+from wmap.study._records import OBSERVATION_COLUMNS, Limits, Observations
 from wmap.study._section import METRES_PER_SECOND
 
-_SENTINELS = (99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 99999, 999999, 32767, 65535)
-_NEGATIVE_SENTINELS = (-99, -32768, *(-code for code in _SENTINELS))
+_NINES = (99.9, 99.99)  # codes in m/s, but speeds like any other in the smaller units
+_SENTINELS = (999, 999.9, 999.99, 9999, 9999.9, 99999, 999999, 32767, 65535)
+_NEGATIVE_SENTINELS = (-99, -32768, *(-code for code in _NINES + _SENTINELS))
 
 
 def read_observations(
     source: bytes | pd.DataFrame,
     name: str,
     settings: Observations,
+    limits: Limits,
     notes: Notes,
     findings: Findings,
     *,
@@ -34,7 +36,13 @@ def read_observations(
 ) -> Readings:
     """With `assume`, a unit or quantity that nothing states is m/s or gust, with a warning."""
     table = read_table(
-        source, settings.columns, optional=OBSERVATION_COLUMNS, name=name, form=settings, notes=notes
+        source,
+        settings.columns,
+        optional=OBSERVATION_COLUMNS,
+        name=name,
+        form=settings,
+        limits=limits,
+        notes=notes,
     )
     if "time" in table and not {"date", "year"} & set(table.found):
         table = replace(
@@ -73,11 +81,9 @@ def read_observations(
             )
     if "mechanism" in table:
         rows["mechanism"] = _mechanisms(table, dated)
-    if (
-        "station" not in table
-        and rows.duplicated([k for k in ("time", "year", "mechanism") if k in rows]).any()
-    ):
-        require(table, [] if settings.station else ["station"], settings.columns)
+    unnamed = "station" not in table and not settings.station
+    if unnamed and rows.duplicated([key for key in ("time", "year", "mechanism") if key in rows]).any():
+        require(table, ["station"], settings.columns)  # it must hold several
     findings.add_by_year(
         rows[sentinel].assign(source=name), "sentinel", REMOVED, "a code for a missing value"
     )
@@ -98,6 +104,13 @@ def _long(table: Table, settings: Observations, notes: Notes) -> Table:
     free = [at for at, title in enumerate(table.header) if title and at not in table.found.values()]
     timed = "year" in table or "date" in table
     if "speed" in table and settings.layout != "wide":
+        gusts = [table.header[at] for at in speed_like(table.header) if at in free]
+        gusts = [title for title in gusts if "gust" in title.casefold()]
+        if gusts and "speed" not in settings.columns and settings.quantity in (None, "gust"):
+            raise InputError(
+                f"{table.name}: '{table.title('speed')}' and '{gusts[0]}' could each hold the gusts. "
+                f'Choose with columns = {{ speed = "{gusts[0]}" }} (--column).'
+            )
         return table
     years = [at for at in free if re.fullmatch(r"[12]\d{3}([/-]\d\d)?", table.header[at])]
     if years and "station" in table and not timed and settings.layout != "long":
@@ -116,10 +129,8 @@ def _long(table: Table, settings: Observations, notes: Notes) -> Table:
         if looks_wide:
             notes.warn(
                 "table",
-                f"{table.name}: has no station or speed column, so each of these columns was read "
-                "as a station: "
-                f'{listing(table.header[at] for at in free)}. Set layout = "wide" to confirm, or name '
-                "the `columns`.",
+                f"{table.name}: has no station or speed column, so each of these was read as a station: "
+                f'{listing(map(table.title, free))}. Set layout = "wide" to confirm, or name the `columns`.',
             )
         return _stacked(table, free, "station")
     if len(speeds) != 1 or settings.layout == "wide":
@@ -181,8 +192,6 @@ def _is_annual(table: Table, settings: Observations) -> bool:
 def _speeds(table: Table, settings: Observations) -> tuple[np.ndarray, np.ndarray]:
     """The speeds in the file's unit, and which of them are codes for a missing value."""
     codes = [*_SENTINELS, *_NEGATIVE_SENTINELS]
-    if (settings.unit or unit_in(table.title("speed"))) == "km/h":
-        codes = [code for code in codes if not 0 < code < 100]  # a speed like any other
     words = set()
     for code in settings.missing:
         try:
@@ -195,6 +204,10 @@ def _speeds(table: Table, settings: Observations) -> tuple[np.ndarray, np.ndarra
     else:
         speeds = table.numbers("speed")
     sentinel = np.isin(speeds.clip(-1e9, 1e9).round(3), codes)
+    nines = np.isin(speeds, _NINES)
+    in_metres = (settings.unit or unit_in(table.title("speed")) or "m/s") == "m/s"
+    if in_metres or (nines.sum() >= 5 and not (speeds[~sentinel & ~nines] > 95).any()):
+        sentinel |= nines
     fault = "is negative. Correct it, or list it under `missing` if it is a code."
     table.refuse((speeds < 0) & ~sentinel, "speed", fault)
     return speeds, sentinel
@@ -242,7 +255,7 @@ def _quantity(table: Table, settings: Observations, notes: Notes, assume: bool) 
 
 
 def _mechanisms(table: Table, dated: bool) -> pd.Categorical:
-    """Names that differ only in case or punctuation are one mechanism. A day without a name has the mechanism "other"."""
+    """Names that differ only in case or punctuation are one mechanism. A day without one is "other"."""
     codes, texts = table.distinct("mechanism")
     counts = np.bincount(codes, minlength=len(texts))
     spelling = {_cells.heading(text): text for _, text in sorted(zip(counts, texts, strict=True))}

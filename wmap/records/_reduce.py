@@ -15,7 +15,7 @@ WORLD_RECORD = 113.3
 def screen(
     readings: Readings, rows: pd.DataFrame, settings: Observations, findings: Findings
 ) -> pd.DataFrame:
-    """The rows with every column filled in, in the units that periods state, and without impossible values."""
+    """The rows with every column, in the units that periods state, and without impossible values."""
     rows = rows.reset_index(drop=True).assign(source=pd.Categorical([readings.source]).repeat(len(rows)))
     for column, default in OPTIONAL.items():
         if column not in rows:
@@ -44,7 +44,7 @@ def screen(
 
 
 def to_days(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
-    """The highest reading of each day and mechanism. `hours` counts the day's hours with a reading, 0 if daily."""
+    """The highest reading of each day and mechanism. `hours` counts those with a reading, 0 if daily."""
     rows = without_repeats(rows, findings)
     seconds = rows["time"].to_numpy("datetime64[s]").astype(np.int64)
     stations = codes_of(rows)

@@ -15,7 +15,7 @@ _FEWEST_YEARS = 5
 
 
 def thinned_maxima(rows: pd.DataFrame) -> pd.DataFrame:
-    """Each station-year's highest reading (column 0), and its highest of one reading every 2, 3, ... hours."""
+    """Each station-year's highest reading (column 0), and the highest of one every 2, 3, ... hours."""
     rows = rows.sort_values(["station", "time", "speed"])
     hour = rows["time"].to_numpy("datetime64[h]").astype(np.int64)
     first = np.r_[True, np.diff((codes_of(rows) << 32) + hour) != 0]
@@ -28,7 +28,7 @@ def thinned_maxima(rows: pd.DataFrame) -> pd.DataFrame:
 def sampling_factors(
     days: pd.DataFrame, thinned: pd.DataFrame | None, correct: bool, findings: Findings, notes: Notes
 ) -> np.ndarray | float:
-    """Report the down-sampled years, and return the factor on each day: 1 unless the user asked to `correct`."""
+    """Report the down-sampled years, and return each day's factor: 1 unless asked to `correct`."""
     if thinned is None or not days["hours"].any():
         return 1.0
     groups = days.groupby([days["station"].astype(str), "year"])
@@ -39,9 +39,8 @@ def sampling_factors(
     full = thinned.reindex(
         years.index[(years["hours"] >= _FULL_HOURS) & (years["days"] >= _FULL_DAYS)]
     ).dropna()
-    full = full[
-        (full[0] < 2 * full[INTERVALS[0]]) & (full[0] < 2 * full[0].groupby("station").transform("median"))
-    ]  # no spikes
+    spiked = full[0] >= 2 * np.minimum(full[INTERVALS[0]], full[0].groupby("station").transform("median"))
+    full = full[~spiked]
     measured = len(full) >= _FEWEST_YEARS
     ratios = {step: full[0].sum() / full[step].sum() if measured else np.nan for step in INTERVALS}
     steps = [min(INTERVALS, key=lambda step: abs(step - 24 / hours)) for hours in years["hours"][coarse]]
@@ -49,13 +48,14 @@ def sampling_factors(
     if correct and not measured:
         raise InputError(
             f"correct_sampling needs {_FEWEST_YEARS} years of hourly records to measure the bias at "
-            f"{stations}, and "
-            f"there are {len(full)}. Add such records, or give those periods a `factor`."
+            f"{stations}, and there are {len(full)}. Add such records, or give those periods a `factor`."
         )
 
     def bias(step: int) -> str:
+        if not measured:
+            return f"one reading every {step} hours; too few full years to measure the bias"
         size = f"{len(full)} full years have maxima {ratios[step] - 1:.1%} higher than that gives"
-        return f"one reading every {step} hours; {size if measured else 'too few full years to measure the bias'}"
+        return f"one reading every {step} hours; {size}"
 
     findings.add(years[coarse].reset_index(), "sampling", "corrected" if correct else NOTED, map(bias, steps))
     remedy = (

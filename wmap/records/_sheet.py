@@ -16,7 +16,8 @@ from wmap._errors import InputError, suggest
 from wmap._notes import Notes
 from wmap._text import decode
 from wmap.records._cells import as_text
-from wmap.study._records import TableFormat
+from wmap.records._files import check_unpacked, check_workbook
+from wmap.study._records import Limits, TableFormat
 
 Score = Callable[[Sequence[str]], int]
 """How many of the wanted columns a row names."""
@@ -33,10 +34,13 @@ def is_binary_table(data: bytes) -> bool:
     return data.startswith((*_WORKBOOK, b"PAR1"))
 
 
-def read_sheet(data: bytes, name: str, score: Score, form: TableFormat, notes: Notes) -> Sheet:
+def read_sheet(
+    data: bytes, name: str, score: Score, form: TableFormat, limits: Limits, notes: Notes
+) -> Sheet:
     if data.startswith(b"PAR1"):
-        return frame_sheet(_parquet(data, name))
+        return frame_sheet(_parquet(data, name, limits))
     if data.startswith(_WORKBOOK):
+        check_workbook(data, name, limits)
         return _workbook(data, name, score, form.sheet, notes)
     if data.startswith((b"CDF\x01", b"CDF\x02", b"\x89HDF", b"GRIB")):
         raise InputError(
@@ -66,11 +70,15 @@ def frame_sheet(frame: pd.DataFrame) -> Sheet:
     return [as_text(column) for column in frame.columns], cells
 
 
-def _parquet(data: bytes, name: str) -> pd.DataFrame:
+def _parquet(data: bytes, name: str, limits: Limits) -> pd.DataFrame:
     from pyarrow.parquet import ParquetFile
 
     try:
-        return ParquetFile(pa.BufferReader(data)).read().to_pandas()
+        file = ParquetFile(pa.BufferReader(data))
+        check_unpacked(8 * file.metadata.num_rows * file.metadata.num_columns, limits, name)
+        return file.read().to_pandas()
+    except InputError:
+        raise
     except (pa.ArrowException, OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(f"{name}: is not a readable Parquet file ({error}). Write it again.") from None
 
@@ -86,7 +94,9 @@ def _workbook(data: bytes, name: str, score: Score, sheet: str | None, notes: No
             title: book.get_sheet_by_name(title).to_python(skip_empty_area=False)
             for title in ([sheet] if sheet else book.sheet_names)
         }
-    except (CalamineError, OSError) as error:
+    except BaseException as error:  # on some damage the library panics, which is no Exception
+        if not isinstance(error, CalamineError | OSError) and type(error).__name__ != "PanicException":
+            raise
         raise InputError(f"{name}: is not a readable workbook ({error}). Save it again as xlsx.") from None
     tops = {
         title: [[as_text(c) for c in row] for row in rows[:_TOP]] for title, rows in sheets.items() if rows
@@ -105,7 +115,7 @@ def _workbook(data: bytes, name: str, score: Score, sheet: str | None, notes: No
 
 
 def _headings(rows: Sequence[Sequence[str]], score: Score) -> tuple[int, bool, int, int]:
-    """The likeliest row of headings: the names it matches, whether the rows below fit it, its width, its place."""
+    """The likeliest row of headings: names matched, whether the rows below fit, its width and its place."""
     widths = [max((i + 1 for i, cell in enumerate(row) if cell.strip()), default=0) for row in rows]
     best = (-1, False, 0, 0)
     for place, row in enumerate(rows):

@@ -28,12 +28,13 @@ def read_zone_table(
     limits: Limits | None = None,
     notes: Notes | None = None,
 ) -> pd.DataFrame:
-    """`speed`, as written, and the further `columns` for each of `region_ids`, in their order and indexed by them.
+    """`speed`, as written, and the further `columns`, indexed by `region_ids` in their order.
 
-    Further columns are numbers unless they are among `texts`. An id that is no region or is given twice is an error,
-    and so is a region without a row if `every_region` needs one.
+    Further columns are numbers unless they are among `texts`. An id that is no region or is given twice is
+    an error, and so is a region without a row if `every_region` needs one.
 
-    >>> read_zone_table(pd.DataFrame({"ags": [1001], "speed": ["27,5"]}), {"region": "ags"}, ["01001"])["speed"].to_dict()
+    >>> zones = pd.DataFrame({"ags": [1001], "speed": ["27,5"]})
+    >>> read_zone_table(zones, {"region": "ags"}, ["01001"])["speed"].to_dict()
     {'01001': 27.5}
     """
     table = read_table(
@@ -45,7 +46,7 @@ def read_zone_table(
     ids = pd.Index([known.get(each, "") for each in written], dtype=object)
     problems = Problems()
     with problems.collect():
-        fault = f"is no region of the map, whose ids look like {listing(regions[:3])}. Correct it, or remove the row."
+        fault = f"is no region of the map ({listing(regions, 3)}). Correct it, or remove the row."
         table.refuse(np.asarray(ids == ""), "region", fault)
     with problems.collect():
         table.refuse(
@@ -70,7 +71,7 @@ def read_sites(
     form: TableFormat | None = None,
     notes: Notes | None = None,
 ) -> pd.DataFrame:
-    """`lon` and `lat` in WGS 84, with the other columns as text in their places, indexed by the row in the file."""
+    """`lon` and `lat` in WGS 84 among the other columns as text, indexed by the row in the file."""
     table = read_table(path, columns, required=["lon", "lat"], form=form, notes=notes)
     lon, lat = read_positions(table, crs)
     table.refuse(np.isnan(lon), "lon", "and its latitude are no position. Fill them in, or remove the row.")
@@ -88,7 +89,7 @@ def read_sites(
 def guess_columns(
     path: Source, *, notes: Notes | None = None
 ) -> tuple[list[str], dict[str, str], str | None]:
-    """A table's headings, the heading for each of wmap's columns that is recognised, and the unit if one is stated.
+    """A table's headings, those recognised as wmap's columns, and the unit if one is stated.
 
     >>> guess_columns(pd.DataFrame({"Station ID": [1], "gust_kt": [50]}))
     (['Station ID', 'gust_kt'], {'station': 'Station ID', 'speed': 'gust_kt'}, 'knots')

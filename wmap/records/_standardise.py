@@ -37,7 +37,7 @@ def standardise(
     findings: Findings,
     notes: Notes,
 ) -> pd.DataFrame:
-    """A period's setting beats the station's, and the station's beats the file's. `quantities` are by source."""
+    """A period's setting beats the station's, which beats the file's. `quantities` go by source."""
     options = settings.standardise
     names = ("gust", "mean-10min", "mean-hourly")
     here = stations.reindex(rows["station"].cat.categories)
@@ -66,10 +66,8 @@ def standardise(
     roughness = np.nan_to_num(state["roughness"][sited], nan=options.open_roughness)
     if (buried := height < 5 * roughness).any():
         raise InputError(
-            f"{listing(rows['station'][sited][buried].unique())}: the sensor stands lower than "
-            "five roughness "
-            "lengths, where no wind profile holds. Check `height` and `roughness` (in m), or give a "
-            "`factor` instead."
+            f"{listing(rows['station'][sited][buried].unique())}: the sensor is lower than five roughness "
+            "lengths, where no profile holds. Check `height` and `roughness` (in m), or give a `factor`."
         )
     gust = state["quantity"][sited] == 0
     factor[sited] *= profile(10, options.open_roughness, gust) / profile(height, roughness, gust)
@@ -108,8 +106,7 @@ def _file_heights(
         notes.warn(
             "height",
             f"The files give sensor heights other than 10 m at {listing(ignored)}. The speeds stand "
-            "as measured; "
-            "set file_heights (--file-heights) to bring them to 10 m.",
+            "as measured; set file_heights (--file-heights) to bring them to 10 m.",
             serious=True,
         )
 

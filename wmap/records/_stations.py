@@ -1,5 +1,6 @@
 """The table of stations: where they stand, and whether their records are used."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -11,7 +12,7 @@ from wmap.records._cells import match_ids
 from wmap.records._findings import LEFT_OUT, Findings
 from wmap.records._positions import read_positions
 from wmap.records._table import read_table
-from wmap.study._records import STATION_COLUMNS, Observations, Stations
+from wmap.study._records import STATION_COLUMNS, Limits, Observations, Stations
 
 FIELDS = list(STATION_COLUMNS[1:])
 _RANGES = {
@@ -21,21 +22,18 @@ _RANGES = {
     "roughness": (0.0001, 2, "the roughness length in metres"),
     "factor": (0.2, 5, "the factor on the speeds"),
 }
+_IN_FEET = re.compile(r"(?<![a-z])(ft|feet)\W*$", re.IGNORECASE)
 
 
-def read_stations(source: bytes | pd.DataFrame, name: str, settings: Stations, notes: Notes) -> pd.DataFrame:
+def read_stations(
+    source: bytes | pd.DataFrame, name: str, settings: Stations, limits: Limits, notes: Notes
+) -> pd.DataFrame:
     """A user's table of stations. The points of a GeoDataFrame stand in for missing coordinates."""
     crs = settings.crs
-    if (
-        getattr(source, "crs", None) is not None
-        and not isinstance(source, bytes)
-        and not {"lon", "lat"} & {*source, *settings.columns}
-    ):
-        points = source.geometry.to_crs("EPSG:4326").representative_point()
-        source, crs = (
-            pd.DataFrame(source).drop(columns=source.geometry.name).assign(lon=points.x, lat=points.y),
-            None,
-        )
+    has_points = hasattr(type(source), "geometry") and getattr(source, "crs", None) is not None
+    if has_points and not isinstance(source, bytes) and not {"lon", "lat"} & {*source, *settings.columns}:
+        points, crs = source.geometry.to_crs("EPSG:4326").representative_point(), None
+        source = pd.DataFrame(source).drop(columns=source.geometry.name).assign(lon=points.x, lat=points.y)
     # `height` and `factor` change the speeds, and a column of that name may mean something else.
     optional = [key for key in FIELDS if key not in ("height", "factor")]
     table = read_table(
@@ -45,6 +43,7 @@ def read_stations(source: bytes | pd.DataFrame, name: str, settings: Stations, n
         optional=optional,
         name=name,
         form=settings,
+        limits=limits,
         notes=notes,
     )
     for title in table.header:
@@ -65,6 +64,8 @@ def read_stations(source: bytes | pd.DataFrame, name: str, settings: Stations, n
             with problems.collect():
                 values = table.numbers(key, large=key == "elevation")
                 values[np.isin(values, (-999, -999.9, -9999, 9999))] = np.nan
+                if key in ("elevation", "height") and _IN_FEET.search(table.title(key)):
+                    values *= 0.3048
                 table.refuse(
                     (values < low) | (values > high), key, f"is not from {low} to {high}. Give {meaning}."
                 )
@@ -76,11 +77,13 @@ def read_stations(source: bytes | pd.DataFrame, name: str, settings: Stations, n
 
 
 def station_names(observed: Iterable[str], listed: Iterable[str]) -> dict[str, str]:
-    """One spelling for the ids of the records and of the station table: the one that has kept its zeros."""
-    observed, listed = set(observed), set(listed)
-    pairs = match_ids(observed, listed)
+    """One spelling for the ids of the records and of the station table: the one that has kept its zeros.
+
+    >>> station_names(["954", "0954"], ["954"])["954"], station_names(["1", "01"], ["1", "01"])["1"]
+    ('0954', '1')
+    """
     groups: dict[str, list[str]] = {}
-    for name, partner in sorted(pairs.items()):
+    for name, partner in sorted(match_ids(set(observed), listed).items()):
         groups.setdefault(partner, [partner]).append(name)
     names: dict[str, str] = {}
     for group in groups.values():

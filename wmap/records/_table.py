@@ -175,6 +175,7 @@ def read_table(
     (array(['007'], dtype=object), array([23.5]), array([4]))
     """
     columns, form, notes = dict(columns or {}), form or TableFormat(), notes or Notes()
+    limits = limits or Limits()
     wanted = list(dict.fromkeys([*required, *optional, *columns]))
 
     def score(row: Sequence[str]) -> int:
@@ -185,8 +186,8 @@ def read_table(
         header, cells = frame_sheet(source)
     else:
         name = name or ("the table" if isinstance(source, bytes) else str(source))
-        data = source if isinstance(source, bytes) else _only_file(Path(source), name, limits or Limits())
-        header, cells = read_sheet(data, name, score, form, notes)
+        data = source if isinstance(source, bytes) else _only_file(Path(source), name, limits)
+        header, cells = read_sheet(data, name, score, form, limits, notes)
     places = find_columns(header, wanted, columns)
     table = Table(name, header, cells, {key: hits[0] for key, hits in places.items()}, form.decimal)
     problems = Problems()

@@ -18,12 +18,16 @@ INCOMPLETE = "incomplete: "
 _MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
-def from_days(
-    days: pd.DataFrame, stuck: np.ndarray, settings: Observations, findings: Findings
-) -> pd.DataFrame:
+def highest_of_year(maxima: pd.DataFrame) -> pd.DataFrame:
+    """Each used year's highest value, whatever its mechanism."""
+    used = maxima[maxima["used"] & maxima["speed"].notna()]
+    return used.sort_values(["station", "year", "speed"]).drop_duplicates(["station", "year"], keep="last")
+
+
+def from_days(days: pd.DataFrame, settings: Observations, findings: Findings) -> pd.DataFrame:
     """The maximum of each station, mechanism and year. `level` is the year's median daily speed."""
-    stuck, days = stuck[~days["removed"].to_numpy()], days[~days["removed"]].reset_index(drop=True)
-    years = _completeness(days, stuck, settings)
+    days = days[~days["removed"]].reset_index(drop=True)
+    years = _completeness(days, settings)
     peaks = _peaks(days).join(years, on=["station", "year"])
     peaks["used"] = (peaks["gap"] == "") & peaks["speed"].notna()
     peaks["note"] = peaks["note"].astype(object).fillna("").where(peaks["gap"] == "", peaks["gap"])
@@ -39,14 +43,14 @@ def _peaks(days: pd.DataFrame) -> pd.DataFrame:
     return peaks.assign(low_quality=groups["low_quality"].any().to_numpy())
 
 
-def _completeness(days: pd.DataFrame, stuck: np.ndarray, settings: Observations) -> pd.DataFrame:
+def _completeness(days: pd.DataFrame, settings: Observations) -> pd.DataFrame:
     """For each station and year: its `days`, its `level`, and the `gap` that rules it out, if any."""
     groups = days.assign(speed=days["speed"].where(days["speed"] > 0)).groupby(
         ["station", "year"], observed=True
     )
     years = groups["speed"].median().where(groups["speed"].count() >= 100).to_frame("level")
     year = groups.ngroup().to_numpy()
-    whole = whole_days(days)
+    whole, stuck = whole_days(days), days["stuck"].to_numpy()
     month = days["time"].to_numpy("datetime64[M]").astype(np.int64) % 12
     seasons = _windy_months(days, month, settings)
     codes = codes_of(days)
@@ -58,18 +62,20 @@ def _completeness(days: pd.DataFrame, stuck: np.ndarray, settings: Observations)
     gaps = np.full(len(years), "", object)
     for at in np.flatnonzero(share < needed):
         months = ", ".join(calendar.month_abbr[int(m) + 1] for m in np.flatnonzero(season[at]))
-        gaps[at] = f"{INCOMPLETE}{share[at]:.0%} of the windy season ({months}), {needed:.0%} needed"
+        gaps[at] = (
+            f"{INCOMPLETE}{100 * share[at] // 1:.0f}% of the windy season ({months}), {needed:.0%} needed"
+        )
     few = valid < settings.min_days
     gaps[few] = [_too_few(count, settings) for count in valid[few]]
     return years.assign(gap=gaps)
 
 
 def _too_few(days: float, settings: Observations) -> str:
-    return f"{INCOMPLETE}{days:g} days, {settings.min_days} needed"
+    return f"{INCOMPLETE}{days:g} of the {settings.min_days} days needed"
 
 
 def _windy_months(days: pd.DataFrame, month: np.ndarray, settings: Observations) -> np.ndarray:
-    """By station: the fewest months that hold two thirds of its windiest 2 % of days, or the user's `season`."""
+    """By station: the user's `season`, or the fewest months with two thirds of its windiest 2 % of days."""
     count = len(days["station"].cat.categories)
     if settings.season:
         return np.tile(np.isin(np.arange(1, 13), settings.season), (count, 1))
@@ -116,21 +122,9 @@ def _count_storms_once(
 
 def one_row_a_year(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     """An annual table in order. A row given twice counts once; two different values are an error."""
+    ties = ["speed", "days", "wanted", "low_quality", "doubted", "rounding", "source"]
     rows = rows.sort_values(
-        [
-            "station",
-            "year",
-            "mechanism",
-            "speed",
-            "days",
-            "wanted",
-            "low_quality",
-            "doubted",
-            "rounding",
-            "source",
-        ],
-        ascending=[True] * 3 + [False] * 7,
-        ignore_index=True,
+        ["station", "year", "mechanism", *ties], ascending=[True] * 3 + [False] * len(ties), ignore_index=True
     )
     again = rows.duplicated(KEYS).to_numpy()
     if not again.any():
@@ -140,10 +134,9 @@ def one_row_a_year(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
         this, other = rows.iloc[at], rows.iloc[at - 1]
         kind = "" if this["mechanism"] == ALL else f" ({this['mechanism']})"
         problems.append(
-            f"{other['source']}, row {other['row']} and {this['source']}, row {this['row']}: station "
-            f"{this['station']} "
-            f"has two different values for {this['year']}{kind}, {other['speed']:.4g} and "
-            f"{this['speed']:.4g} m/s. "
+            f"{other['source']}, row {other['row']} and {this['source']}, row {this['row']}: "
+            f"station {this['station']} has two different values for {this['year']}{kind}, "
+            f"{other['speed']:.4g} and {this['speed']:.4g} m/s. "
             "Keep one, or name the column that tells them apart (`mechanism`, `date`)."
         )
     if problems:
@@ -207,9 +200,8 @@ def add_calm_years(
         notes.warn(
             "mechanism",
             f"At {listing(maxima['station'][gap].unique())}, a kind of storm is absent for too many years "
-            "in a row to be "
-            f"chance. Those {gap.sum()} years count as gaps in its record, not as years without "
-            "such a storm.",
+            f"in a row to be chance. Those {gap.sum()} years count as gaps in its record, not as years "
+            "without such a storm.",
         )
     if (calm & ~gap).any():
         notes.warn(

@@ -182,7 +182,7 @@ class Quality(Section):
     """What counts as suspect, and what the user decided about it."""
 
     suspect: Literal["keep", "drop"] = "keep"
-    drop_above: float | None = Field(default=None, gt=0)
+    drop_suspect_above: float | None = Field(default=None, gt=0)
     drop: tuple[Decision, ...] = ()
     keep: tuple[Decision, ...] = ()
     suspect_ratio: float = Field(default=1.4, gt=1)

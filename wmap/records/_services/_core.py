@@ -1,4 +1,4 @@
-"""What the services' readers share. A reader finds columns; units, fields and missing values are handled here."""
+"""What the services' readers share. A reader finds the columns; units, fields and gaps are handled here."""
 
 import dataclasses
 import re
@@ -128,15 +128,10 @@ def to_readings(raw: Raw, form: Format, name: str, settings: Observations, notes
     }
     held = [field for field in fields if not np.isnan(values[field]).all()]
     if not held:
-        station = (
-            f"station {raw.station[0] if not isinstance(raw.station, str) else raw.station} "
-            if len(raw.time)
-            else ""
-        )
-        raise NoRecordsError(
-            f"{name}: {station}has no {_WORDS[quantity]}: {' and '.join(fields)} is missing on all "
-            f"{len(raw.time)} rows."
-        )
+        ids = listing([raw.station] if isinstance(raw.station, str) else pd.unique(raw.station))
+        owner = f"station {ids} " if ids else ""
+        reason = f"{' and '.join(fields)} is missing on all {len(raw.time)} rows"
+        raise NoRecordsError(f"{name}: {owner}has no {_WORDS[quantity]}: {reason}.")
     speed = np.fmax.reduce([values[field] for field in held])
     doubted = np.any([(values[field] == speed) & raw.doubted.get(field, False) for field in held], axis=0)
     unit = METRES_PER_SECOND[form.unit]

@@ -1,4 +1,4 @@
-"""The European Climate Assessment & Dataset's gust series and station list. Both document their own format."""
+"""The European Climate Assessment & Dataset's gust series and station list, as their preambles describe."""
 
 import re
 

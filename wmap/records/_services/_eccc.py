@@ -1,4 +1,4 @@
-"""Environment and Climate Change Canada's daily files. `<31` is a day too calm to report, not a missing one."""
+"""Environment and Climate Change Canada's daily files. `<31` is a calm day, not a missing one."""
 
 import math
 
@@ -6,6 +6,7 @@ from wmap.records._cells import number
 from wmap.records._services._core import Format, Raw, columns, one_of, places, times
 
 _GUST = "Spd of Max Gust (km/h)"
+_DOUBTED = "BDE^"  # estimated, not yet checked, or from incomplete data
 _HEADER = r'\A"?Longitude \(x\)"?,"?Latitude \(y\)"?,"?Station Name"?,"?Climate ID"?,"?Date/Time"?,'
 
 
@@ -19,9 +20,7 @@ def _read(text: str, name: str) -> Raw:
         ids,
         times(table, "Date/Time"),
         {_GUST: gusts},
-        {
-            _GUST: one_of(table, "Spd of Max Gust Flag", "B", "D", "E", "^")
-        },  # estimated, unchecked or incomplete
+        {_GUST: one_of(table, "Spd of Max Gust Flag", *_DOUBTED)},
         calm=table.parse(_GUST, lambda cell: cell.startswith("<"), fault, bool),
         stations=places(ids, name=table.text("Station Name"), lon=lon, lat=lat),
     )

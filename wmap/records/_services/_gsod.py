@@ -1,4 +1,4 @@
-"""NOAA's Global Summary of the Day, as .op files and as CSV. A day with wind but no gust counts as observed."""
+"""NOAA's Global Summary of the Day, as .op files and as CSV. A day with wind but no gust is observed."""
 
 import numpy as np
 

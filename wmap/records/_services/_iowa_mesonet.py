@@ -1,11 +1,14 @@
-"""The Iowa Environmental Mesonet's airport reports, in knots. A report with wind but no gust counts as observed."""
+"""The Iowa Environmental Mesonet's airport reports, in knots. One with wind but no gust is observed."""
 
 import numpy as np
 
 from wmap.records._services._core import Format, Raw, columns, places, speeds, times
 
 _FIELDS = {"gust": "gust", "peak_wind_gust": "gust"}
-_HEADER = r"^station[,\t]valid[,\t](?=.*\b(?:sknt|tmpf|drct|metar|peak_wind_gust)\b|(?:(?:lon|lat|elevation)[,\t])*gust$)"
+_HEADER = (
+    r"^station[,\t]valid[,\t]"
+    r"(?=.*\b(?:sknt|tmpf|drct|metar|peak_wind_gust)\b|(?:(?:lon|lat|elevation)[,\t])*gust$)"
+)
 
 
 def _read(text: str, name: str) -> Raw:

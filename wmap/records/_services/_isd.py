@@ -11,6 +11,7 @@ _SPANS |= {"ELEVATION": (47, 51), "TYPE": (65, 65), "SPEED": (66, 69)}
 # Each gives a speed, its quality code, and the speed's divisor to 0.1 m/s.
 _GUSTS = {
     "OC1": (re.compile(r"OC1(\d{4})([\dA-Z])"), 1),  # the report's gust
+    "OA": (re.compile(r"OA[123][34]\d\d(\d{4})([\dA-Z])"), 1),  # as OD, in older records
     "OD": (re.compile(r"OD[123][34]\d\d(\d{4})([\dA-Z])\d{3}"), 1),  # the highest since earlier reports
     "OE": (re.compile(r"OE[123]1\d\d(\d{5})\d{7}([\dA-Z])"), 10),  # the day's peak
 }

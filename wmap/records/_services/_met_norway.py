@@ -1,4 +1,4 @@
-"""MET Norway's downloads from Seklima: m/s with a decimal comma, day-first dates, a licence on the last row."""
+"""MET Norway's downloads from Seklima: m/s with a decimal comma, day-first dates, and a licence last."""
 
 from wmap.records._services._core import Format, Raw, columns, places, speeds, times
 

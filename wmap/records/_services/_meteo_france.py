@@ -1,4 +1,4 @@
-"""Météo-France's daily files (RR-T-Vent), as Q_descriptif_champs describes them. Quality code 2 is doubtful."""
+"""Météo-France's daily files (RR-T-Vent) as Q_descriptif_champs gives them. Quality code 2 is doubtful."""
 
 from wmap.records._services._core import Format, Raw, columns, one_of, padded, places, speeds, times
 
