@@ -32,7 +32,7 @@ def _fitted(evidence: Evidence) -> pd.DataFrame:
         log_se = np.hypot(own_log_se(evidence, exceedance), evidence.common_sd)
         parts.append(
             {"probability": np.full(len(log_se), 1 - exceedance)}
-            | interval("speed", evidence.climate.speed(exceedance), log_se)
+            | interval("speed", evidence.climate.speed(exceedance), log_se, evidence.tail.log_shift)
         )
     return _rows(evidence, FITTED, parts)
 
