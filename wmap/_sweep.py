@@ -117,11 +117,11 @@ def sweep(
     step = np.sign((speed - currents).round(9))
     tables = _tables(table, combinations, speed, step)
     tables["runs"]["warnings"] = warnings
-    simulated, title = given.study.simulated, given.study.title
+    simulated = given.study.simulated
     changed, by_region = np.abs(step[0]) == 1, tables["regions"]
     lattice = speed[1:].reshape(*map(len, grid.values()), -1)
     summary = {
-        "title": title + " (simulated data)" * (simulated and "simulated" not in title.lower()),
+        "title": given.study.labelled_title,
         "simulated": simulated,
         "vary": grid,
         "settings": given.study.model_dump(mode="json"),

@@ -11,7 +11,7 @@ from wmap.spatial._earth import compact_parts
 from wmap.spatial._nodes import Nodes
 
 WHOLE_NETWORK = 400  # with more stations, each place is predicted from those near it
-_NEAREST = 64
+_NEAREST = 80
 _REGIONS_AT_ONCE = 128
 _MOST_PAIRS = 4e6  # of a node and a station, held at once
 

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 from affine import Affine
 from pyproj import CRS
+from pyproj.exceptions import ProjError
 
 from wmap._errors import InputError
 from wmap._notes import Notes
@@ -68,7 +69,13 @@ def make_grid(
 ) -> tuple[Grid, np.ndarray]:
     """The grid that the settings ask for, filled in to fit the regions, and their shapes in its CRS."""
     crs = parse_crs(settings.crs, "grid.crs") if settings.crs else local_crs
-    shapes = projected(lonlat, crs)
+    unfit = InputError(f"grid.crs = '{settings.crs}' cannot show this map. Choose another, or leave it out.")
+    try:
+        if not np.isfinite(shapely.get_coordinates(lonlat.to_crs(crs).to_numpy())).all():
+            raise unfit
+        shapes = projected(lonlat, crs)
+    except (ProjError, shapely.errors.GEOSException):
+        raise unfit from None
     if crs.is_geographic:
         # A country astride the 180th meridian gets longitudes that run on past it.
         turned = cut_at_meridian(shapes, 180)
@@ -76,9 +83,7 @@ def make_grid(
         shapes = turned if past else shapes
     covered = shapely.total_bounds(shapes)
     if not np.isfinite(covered).all() or shapely.is_empty(shapes).any():
-        raise InputError(
-            f"grid.crs = '{settings.crs}' cannot show this map. Choose another, or leave it out."
-        )
+        raise unfit
 
     west, south, east, north = settings.bounds or covered
     size = max(east - west, north - south)

@@ -1,11 +1,10 @@
 """Inverse distance weighting."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from wmap._types import Floats, Ints
+from wmap._types import Floats
 from wmap.spatial._earth import Squares
 
 _IN_CACHE = 48_000  # distances worked on at a time
@@ -24,11 +23,16 @@ class InverseDistance:
     values: Floats  # (stations, fields)
     power: float = 2.0
 
-    def take(self, stations: Ints) -> "InverseDistance":
-        return replace(self, points=self.points[stations], values=self.values[stations])
-
     def predict(self, targets: Floats) -> Floats:
         """Shape (targets, fields)."""
+        return self._means(targets, without_own=False)
+
+    def left_out(self) -> Floats:
+        """Each station as the others predict it; NaN for a station that is alone."""
+        with np.errstate(invalid="ignore"):
+            return self._means(self.points, without_own=True)
+
+    def _means(self, targets: Floats, without_own: bool) -> Floats:
         values = np.vstack([self.values.T, np.ones(len(self.values))])
         sums = np.empty((len(values), len(targets)))
         for some, weights in Squares(self.points).blocks(targets, _IN_CACHE):
@@ -36,15 +40,7 @@ class InverseDistance:
                 np.divide(1.0, weights, out=weights)
             else:
                 np.power(weights, -self.power / 2, out=weights)
+            if without_own:
+                np.fill_diagonal(weights[some], 0)
             np.matmul(values, weights, out=sums[:, some])
         return np.divide(sums[:-1], sums[-1], out=sums[:-1]).T
-
-    def left_out(self) -> Floats:
-        """Each station as its nearest few hundred others predict it; NaN for a station that is alone."""
-        if len(self.points) == 1:
-            return np.full(self.values.shape, np.nan)
-        apart, others = KDTree(self.points).query(self.points, min(len(self.points), 400))
-        weights = np.where(
-            others == np.arange(len(others))[:, None], 0, np.maximum(apart, 1e-6) ** -self.power
-        )
-        return np.einsum("ij,ijk->ik", weights, self.values[others]) / weights.sum(1, keepdims=True)

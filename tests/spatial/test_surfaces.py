@@ -1,0 +1,179 @@
+"""Rasters and regions' means of fields whose values are known."""
+
+import pickle
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import pytest
+import shapely
+from pyproj import Geod, Transformer
+
+from wmap._notes import Notes
+from wmap.spatial import _surfaces
+from wmap.spatial._earth import equal_area_crs, positions
+from wmap.spatial._field import is_local, region_means
+from wmap.spatial._grid import make_grid
+from wmap.spatial._idw import InverseDistance
+from wmap.spatial._kriging import Kriging
+from wmap.spatial._nodes import make_nodes
+from wmap.spatial._shapes import cut_at_meridian, projected
+from wmap.spatial._variogram import Errors, Variogram
+from wmap.study._map import GridSettings
+
+
+@dataclass(frozen=True)
+class Whole:
+    """A field that is always solved from all its stations."""
+
+    model: InverseDistance | Kriging
+
+    @property
+    def points(self):
+        return self.model.points
+
+    def at(self, lon, lat):
+        if isinstance(self.model, InverseDistance):
+            return {"speed": self.model.predict(positions(lon, lat))[:, 0]}
+        speed, variance = self.model.predict(positions(lon, lat), np.ones((len(lon), 1)))
+        return {"speed": speed[:, 0], "se": np.sqrt(variance)}
+
+    def over(self, nodes):
+        if isinstance(self.model, InverseDistance):
+            return {"speed": nodes.averaging @ self.model.predict(nodes.points)[:, 0]}
+        speed, variance = self.model.predict_means(nodes, np.ones((len(nodes.lon), 1)))
+        return {"speed": speed[:, 0], "se": np.sqrt(variance)}
+
+
+class Divisible(Whole):
+    def take(self, stations):
+        return Divisible(self.model.take(stations))
+
+
+def surfaces_of(field, shapes, tile_size=512, **settings):
+    lonlat = gpd.GeoSeries(shapes, crs=4326)
+    local = equal_area_crs(*shapely.get_coordinates(lonlat.to_numpy()).T)
+    grid, on_grid = make_grid(GridSettings(**settings), lonlat, local, 10**9, Notes(quiet=True))
+    bands = {name: {} for name in (*field.at(np.zeros(1), np.zeros(1)), "region")}
+    return _surfaces.make_surfaces(grid, on_grid, field, {"region": np.arange(len(shapes))}, bands, tile_size)
+
+
+@pytest.mark.parametrize(
+    ("west", "south", "crs", "resolution"),
+    [
+        (5, 60, None, 5000),
+        (5, 60, "EPSG:4326", 0.05),
+        (5, 60, "EPSG:3857", 9000),
+        (5, 60, "EPSG:3035", 5000),  # northing comes first
+        (-75, 40, "EPSG:2263", 15000),  # feet
+        (179, -18, None, 5000),
+        (179, -18, "EPSG:4326", 0.05),
+        (179, -18, "EPSG:3832", 5000),
+    ],
+)
+def test_distances_are_metric_in_any_crs_and_across_the_180th_meridian(west, south, crs, resolution):
+    lon, lat = (west + np.array([0.2, 1.7, 1.1]) + 180) % 360 - 180, south + np.array([0.3, 0.6, 1.8])
+    speeds = np.array([20.0, 30.0, 45.0])
+    land = cut_at_meridian(np.array([shapely.box(west, south, west + 2, south + 2)]))
+    field = Whole(InverseDistance(positions(lon, lat), speeds[:, None]))
+    raster = surfaces_of(field, land, crs=crs, resolution=resolution)["speed"].compute()
+
+    x, y = (axis[raster.notnull()] for axis in np.meshgrid(raster.x, raster.y))
+    cells = Transformer.from_crs(raster.rio.crs, 4326, always_xy=True).transform(x, y)
+    metres = np.array(
+        [Geod(ellps="WGS84").inv(*cells, 0 * x + e, 0 * x + n)[2] for e, n in zip(lon, lat, strict=True)]
+    )
+    assert 1000 < len(x) <= raster.size < 4000
+    assert raster.to_numpy()[raster.notnull()] == pytest.approx(
+        speeds @ metres**-2 / (metres**-2).sum(0), rel=5e-5
+    )
+
+
+@pytest.fixture(scope="module")
+def large():
+    """Kriging of 900 stations, a third of them crowded together, from a field that follows its variogram."""
+    random = np.random.default_rng(0)
+    places = np.vstack([random.uniform(0, 10, (600, 2)), random.normal(3, 0.4, (300, 2))])
+    points, variogram = positions(*places.T), Variogram(4.0, 150.0, 0.1)
+    truth = np.linalg.cholesky(variogram.covariance(np.linalg.norm(points - points[:, None], axis=2)))
+    speeds = 30 + truth @ random.standard_normal(900) + random.normal(0, 1.05, 900)
+    errors = Errors(np.ones(900), np.ones((900, 1), bool), np.zeros(900))
+    return Kriging(points, speeds[:, None], errors, variogram, np.ones((900, 1)))
+
+
+LAND = [shapely.box(0, 0, 10, 10)]
+
+
+@pytest.fixture(scope="module")
+def local_and_whole(large):
+    assert is_local(Divisible(large)) and not is_local(Whole(large))
+    return [surfaces_of(kind(large), LAND, 50, resolution=8000).compute() for kind in (Divisible, Whole)]
+
+
+def test_local_kriging_is_close_to_kriging_from_all_stations(local_and_whole):
+    local, whole = local_and_whole
+    off = abs(local["speed"] - whole["speed"]) / whole["se"]
+    assert off.mean() < 0.02 and off.max() < 0.25
+    # Fewer stations can only know less.
+    assert 1 - 1e-6 <= (local["se"] / whole["se"]).min() <= (local["se"] / whole["se"]).max() < 1.02
+
+
+def test_local_kriging_has_no_seams(large):
+    """Along a line, its departure from the whole network's changes by steps that shrink with the cells.
+    A seam's step would stay the same."""
+
+    def largest_step(resolution):
+        grid = {"crs": "EPSG:4326", "resolution": resolution, "bounds": (0, 5, 10, 5 + resolution)}
+        local, whole = (surfaces_of(kind(large), LAND, **grid)["speed"] for kind in (Divisible, Whole))
+        return float(abs((local - whole).diff("x")).max())
+
+    assert 0 < largest_step(0.002) < largest_step(0.02) / 5
+
+
+@pytest.mark.parametrize("kind", [Divisible, Whole])
+def test_any_chunking_gives_the_same_numbers(large, kind):
+    shapes = [shapely.Point(3, 3).buffer(2), shapely.Polygon([(5, 0), (10, 1), (7, 9)])]
+    first, *others = (
+        surfaces_of(kind(large), shapes, size, resolution=20_000).compute() for size in (512, 7, 32)
+    )
+    assert first["speed"].notnull().sum() > 1000
+    assert all(first.equals(other) for other in others)
+
+
+def test_regions_means_on_a_large_network_are_close_to_the_whole_network_s(large):
+    corners = np.mgrid[0:10:0.5, 0:10:0.5].reshape(2, -1)
+    shapes = gpd.GeoSeries([*shapely.box(*corners, *corners + 0.5), *LAND], crs=4326)
+    crs = equal_area_crs(*corners)
+    nodes = make_nodes(projected(shapes, crs), crs)
+    whole = Whole(large).over(nodes)
+    local = region_means(Divisible(large), nodes)
+    assert (np.abs(local["speed"] - whole["speed"]) < 0.2 * whole["se"]).all()
+    assert local["se"] == pytest.approx(whole["se"], rel=0.02)
+
+    weighted = Whole(InverseDistance(large.points, large.values))
+    assert region_means(weighted, nodes)["speed"] == pytest.approx(weighted.over(nodes)["speed"], rel=1e-12)
+
+
+def test_a_cell_takes_the_region_at_its_centre_and_a_speck_still_shows():
+    shapes = [
+        shapely.box(1, 1, 2, 2),
+        shapely.box(0, 0, 2.6, 3),
+        shapely.box(2.6, 0, 3.9, 3),
+        shapely.box(5.1, 2.1, 5.2, 2.2),
+    ]
+    field = Whole(InverseDistance(positions(np.ones(1), np.ones(1)), np.ones((1, 1))))
+    surfaces = surfaces_of(field, shapes, 2, crs="EPSG:4326", resolution=1).fillna(-1)
+    assert surfaces["region"].to_numpy().tolist() == [
+        [1, 1, 1, 2, -1, 3],
+        [1, 0, 1, 2, -1, -1],
+        [1, 1, 1, 2, -1, -1],
+    ]
+    assert ((surfaces["speed"] == 1) == (surfaces["region"] >= 0)).all()
+
+
+def test_the_graph_holds_the_stations_once_and_no_coordinates(large):
+    surfaces = surfaces_of(Divisible(large), LAND, resolution=110)
+    assert surfaces["speed"].size > 100e6
+    sizes = sorted(len(pickle.dumps(task)) for task in dict(surfaces.__dask_graph__()).values())
+    assert sizes[-1] > large.points.nbytes
+    assert sizes[-2] < 2000
