@@ -96,6 +96,7 @@ def _calibrated(
     inputs: Inputs, evidence: Evidence, covariates: tuple[Covariate, ...], notes: Notes
 ) -> Proposal:
     regions, settings = inputs.regions, inputs.study.zoning
+    ids, borders = regions.table["region"].to_numpy(), regions.borders
     wind = kriged_field(evidence, covariates)
     means = region_means(wind, regions.nodes)
     required, current = (
@@ -112,6 +113,16 @@ def _calibrated(
             bound = np.maximum(
                 bound, _bound(sound, region_means(kriged_field(sound, covariates), regions.nodes))
             )
+    if (
+        unlike := regions.nodes.averaging @ wind.drift.beyond(regions.nodes.lon, regions.nodes.lat) > 0.1
+    ).any():
+        bound[unlike] = np.inf
+        notes.warn(
+            "covariates",
+            f"A covariate lies far outside the stations' range in region {listing(ids[unlike])}. Its effect "
+            "is capped there, so the speeds may be too low, and these regions are not lowered.",
+            serious=True,
+        )
     need = Need(required, means["log_se"], bound, current, regions.table["weight"].to_numpy(float))
 
     zones, summary = zone_speeds(inputs.study.map), {}
@@ -120,10 +131,9 @@ def _calibrated(
         zones, options = choose_zone_speeds(need, settings.choose_zones, step, settings)
         zones = np.union1d(zones.round(9), np.round([speed for speed, _ in inputs.pins.values()], 9))
         summary["zone_options"] = options.to_dict("records")
-    zoned = optimise(need, zones, regions.borders, _pinned(inputs, zones), settings)
+    zoned = optimise(need, zones, borders, _pinned(inputs, zones), settings)
     summary |= {"loss": zoned.loss, "gap": zoned.gap}
 
-    ids, borders = regions.table["region"].to_numpy(), regions.borders
     if len(zoned.released):
         pairs = listing(f"{ids[borders.first[i]]} and {ids[borders.second[i]]}" for i in zoned.released)
         notes.warn("zones", f"Pins leave these neighbours more than one zone apart: {pairs}.")

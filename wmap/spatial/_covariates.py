@@ -17,7 +17,7 @@ from scipy.spatial import KDTree
 
 from wmap._errors import InputError
 from wmap._notes import Notes
-from wmap._types import Floats
+from wmap._types import Bools, Floats
 from wmap.spatial._earth import LONLAT, positions
 from wmap.spatial._shapes import read_shapes, to_lonlat
 
@@ -127,15 +127,23 @@ def read_coast(path: Path, scale: float, notes: Notes) -> Coast:
 
 @dataclass(frozen=True)
 class Drift:
-    """A column of ones, then each covariate, standardised and held within the range that the stations span:
+    """A column of ones, then each covariate, standardised and held to twice the range that the stations span:
     a slope fitted to stations in the lowlands says nothing about summits."""
 
     covariates: tuple[Covariate, ...]
     at_stations: Floats  # (covariates, stations)
 
+    def beyond(self, lon: Floats, lat: Floats) -> Bools:
+        """Where a covariate is held."""
+        values = sample(self.covariates, lon, lat)
+        return np.asarray((self._held(values) != values).any(0))
+
+    def _held(self, values: Floats) -> Floats:
+        low, high = self.at_stations.min(1, keepdims=True), self.at_stations.max(1, keepdims=True)
+        return np.clip(values, low - (high - low) / 2, high + (high - low) / 2)
+
     def terms(self, values: Floats) -> Floats:
-        known = self.at_stations
-        held = np.clip(values, known.min(1, keepdims=True), known.max(1, keepdims=True))
+        known, held = self.at_stations, self._held(values)
         standard = (held - known.mean(1, keepdims=True)) / np.maximum(known.std(1, keepdims=True), 1e-12)
         return np.vstack([np.ones(values.shape[1]), standard]).T
 

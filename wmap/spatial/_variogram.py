@@ -97,7 +97,7 @@ def fit_variogram(points: Floats, values: Floats, errors: Errors, drift: Floats)
     zero, which would claim a perfect map. So the parameters are averaged over a grid, by their likelihood,
     with a flat prior on each standard deviation and on the logarithm of the range.
     """
-    extent = max(float(np.linalg.norm(np.ptp(points, axis=0))), 10.0)
+    extent = max(2.5 * float(np.linalg.norm(points - points.mean(0), axis=1).max()), 10.0)
     ranges = np.geomspace(extent / max(np.sqrt(len(points)), 4) / 2, extent, 8)
     widest = max(3 * float(np.std(values)), 0.05 if len(points) >= 10 else 0.3)
     sills, nuggets = (
