@@ -79,7 +79,8 @@ def load_inputs(source: StudySource, changes: Mapping[str, Any], frames: Frames,
         with problems.collect():
             pins = _pins(study, regions)
         with problems.collect():
-            files = check_safety_settings(study.reliability, list(regions.table["region"]), folder)
+            ids = list(regions.table["region"])
+            files = check_safety_settings(study.reliability, ids, folder, study.code.resolve())
             hashes |= {name: file_hash(path) for name, path in files.items()}
     if network and regions:
         with problems.collect():

@@ -23,9 +23,7 @@ def judge_safety(inputs: Inputs, evidence: Evidence, proposal: Proposal, held_ou
         proposed_speed=proposal.speed,
         characteristic_speed=means["characteristic_speed"],
         cov=means["cov"],
-        log_se=np.sqrt(np.maximum(means["log_se"] ** 2 - evidence.conversion_sd**2, 0))
-        if evidence.method.name == "calibrated"
-        else np.nan,
+        log_se=np.sqrt(np.maximum(means["log_se"] ** 2 - evidence.conversion_sd**2, 0)),
     )
     own, log_se = evidence.own_speeds(evidence.code.map_probability)
     stations = pd.DataFrame(
@@ -41,7 +39,7 @@ def judge_safety(inputs: Inputs, evidence: Evidence, proposal: Proposal, held_ou
     )
     return assess_safety(
         inputs.study.reliability, evidence.code, regions, stations,
-        folder=inputs.folder, notes=inputs.notes, common_log_sd=evidence.conversion_sd,
+        folder=inputs.folder, notes=inputs.notes, common_log_sd=evidence.conversion_sd, correlation=evidence.shared,
     )  # fmt: skip
 
 
