@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 import shapely
 
-STATIONS = "station region status years cov v50 design_speed required_speed current_speed load_change r p_value verdict"
+STATIONS = """station region status years cov v50 design_speed required_speed current_speed load_change r
+p_value verdict"""
 REGIONS = "region name current_speed proposed_speed reason required_speed cov beta partial_factor"
 
 

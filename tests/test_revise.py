@@ -131,6 +131,11 @@ def test_a_wish_for_a_higher_zone_is_told(method):
     assert warned(result, "the highest zone (44 m/s)")
 
 
+def test_a_setting_of_the_other_method_is_not_ignored_in_silence():
+    result = Country([36]).add(0, 36).revise(settings={"zoning.remove_unsupported_zones": True})
+    assert warned(result, "does not use [zoning] remove_unsupported_zones")
+
+
 def test_zone_speeds_are_chosen_on_request():
     country = Country([None] * 12, across=12).everywhere([30] * 6 + [42] * 6, years=60)
     result = country.revise(settings={"map.zones": [], "zoning.choose_zones": 2})

@@ -20,6 +20,10 @@ from wmap.spatial._regions import zone_speeds
 from wmap.study._section import METRES_PER_SECOND
 
 FEW_STATIONS = 10  # too few for a variogram that could justify a decrease by itself
+_IDLE = {
+    "published": {"under_design", "boundary_price", "change_price"},
+    "calibrated": {"smooth", "remove_unsupported_zones"},
+}
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,9 @@ class Proposal:
 
 def propose(inputs: Inputs, evidence: Evidence, covariates: tuple[Covariate, ...], notes: Notes) -> Proposal:
     method = _published if evidence.method.name == "published" else _calibrated
+    given = inputs.study.zoning.model_fields_set
+    if idle := sorted(given & _IDLE[evidence.method.name]):
+        notes.warn("zones", f"The {evidence.method.name} method does not use [zoning] {listing(idle)}.")
     proposal = method(inputs, evidence, covariates, notes)
     for row, (_, reason) in inputs.pins.items():
         proposal.reason[row] = f"pinned by the committee: {reason}"

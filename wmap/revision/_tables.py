@@ -38,9 +38,15 @@ def judge_safety(inputs: Inputs, evidence: Evidence, proposal: Proposal, held_ou
         }
     )
     return assess_safety(
-        inputs.study.reliability, evidence.code, regions, stations,
-        folder=inputs.folder, notes=inputs.notes, common_log_sd=evidence.conversion_sd, correlation=evidence.shared,
-    )  # fmt: skip
+        inputs.study.reliability,
+        evidence.code,
+        regions,
+        stations,
+        folder=inputs.folder,
+        notes=inputs.notes,
+        common_log_sd=evidence.conversion_sd,
+        correlation=evidence.shared,
+    )
 
 
 def region_table(
