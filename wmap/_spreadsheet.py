@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import io
 import re
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
+
+from wmap._errors import InputError, WmapError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,3 +36,25 @@ def write_csv(table: pd.DataFrame, target: Path | TextIO) -> None:
     for name in safe.select_dtypes(exclude=["number", "bool", "datetime"]):
         safe[name] = safe[name].astype(object).map(guard)
     safe.to_csv(target, index=False, lineterminator="\n", encoding="utf-8")
+
+
+def save_csv(table: pd.DataFrame, path: Path) -> None:
+    """Write a command's table whole or not at all. It replaces only a table with the same headings."""
+    text = io.StringIO()
+    write_csv(table, text)
+    data = text.getvalue().encode()
+    part = path.parent / f".{path.name}.part"
+    try:
+        if path.exists():
+            if not path.is_file():
+                raise InputError(f"{path}: is not a file. Give a file name, such as table.csv.")
+            with path.open("rb") as file:
+                if file.readline(len(data)) not in (b"", data[: data.index(b"\n") + 1]):
+                    raise InputError(f"{path}: already holds something else. Choose another file name.")
+        try:
+            part.write_bytes(data)
+            part.replace(path)
+        finally:
+            part.unlink(missing_ok=True)
+    except OSError as error:
+        raise WmapError(f"{path}: cannot be written ({error.strerror}). Choose another place.") from None

@@ -1,6 +1,7 @@
-"""Plots of a result, and diagnostics of one series. Each draws on `ax`, or on a new figure, and returns the axes.
+"""Plots of a result, and diagnostics of one series.
 
-A result's plots show speeds in the map's unit. Those of simulated data say so.
+Each draws on `ax`, or on a new figure, and returns the axes. A result's plots show speeds in the map's unit,
+and those of simulated data say so.
 """
 
 from collections.abc import Callable
@@ -33,7 +34,7 @@ __all__ += _diagnostics
 def plot_map(
     result: Result, *, layer: str = "proposed", stations: bool = False, ax: Axes | None = None
 ) -> Axes:
-    """The regions in an equal-area projection, whose axes are in km. The legend counts the regions in each class.
+    """The regions in an equal-area projection, with axes in km. The legend counts the regions in each class.
 
     Args:
         layer: "current", "proposed", "change", "required", "uncertainty", "cov", "beta_current", "beta"

@@ -17,7 +17,7 @@ _MOST_POINTS = 300_000  # keeps a page quick and small, however finely the regio
 class Outlines:
     """Closed rings, anticlockwise around land and clockwise around holes.
 
-    Ring i is `points[rings[i]:rings[i + 1]]`, and region j has the rings from `regions[j]` to `regions[j + 1]`.
+    Ring i is `points[rings[i]:rings[i + 1]]`. Region j has the rings from `regions[j]` to `regions[j + 1]`.
     """
 
     points: Floats
@@ -29,7 +29,7 @@ class Outlines:
 class Atlas:
     """Kilometres east and north of the sheet's lower left corner, in an equal-area projection.
 
-    The projection is centred on the regions, so a country on both sides of the 180th meridian is in one piece.
+    The projection is centred on the regions, so a country across the 180th meridian is in one piece.
     """
 
     shapes: np.ndarray

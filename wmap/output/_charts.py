@@ -60,7 +60,7 @@ def variate(probability: Floats | float) -> Floats:
 
 
 def plotting_positions(view: View) -> pd.DataFrame:
-    """Each used year's highest speed in the map's quantity, with the variate of Gringorten's plotting position."""
+    """Each used year's highest speed in the map's quantity, and its variate by Gringorten's formula."""
     maxima = view.maxima[view.maxima["used"] & view.maxima["station"].isin(view.used["station"])]
     # A year whose storms of every kind were absent has no speed, but counts as a year below all others.
     yearly = maxima.sort_values("speed", na_position="first", kind="stable").drop_duplicates(

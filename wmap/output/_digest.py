@@ -47,8 +47,8 @@ def counted(count: int, noun: str) -> str:
 
 def signed_percent(share: float, decimals: int = 1) -> str:
     """
-    >>> signed_percent(-0.1234), signed_percent(-0.0001)
-    ('−12.3%', '0.0%')
+    >>> signed_percent(0.1234), signed_percent(-0.0001)
+    ('+12.3%', '0.0%')
     """
     text = f"{share:+.{decimals}%}".replace("-", "−")
     return text if text.strip("+−0.%") else text[1:]
@@ -61,7 +61,8 @@ def headline(view: View) -> str:
         return f"There is no current map, so a first one is drafted for {total}."
     if not up and not down:
         return f"The proposal keeps today's zone everywhere, in {total}."
-    return f"Of {total}, the proposal raises {f'{up:,}' if up else 'none'} and lowers {f'{down:,}' if down else 'none'}."
+    raised, lowered = (f"{count:,}" if count else "none" for count in (up, down))
+    return f"Of {total}, the proposal raises {raised} and lowers {lowered}."
 
 
 def key_figures(view: View) -> list[KeyFigure]:
@@ -166,7 +167,7 @@ def sensitivity(view: View) -> pd.DataFrame:
 
 
 def moves(view: View) -> pd.DataFrame:
-    """A row for each pair of current and proposed zone: its `regions`, share of the `area` and `load_change`."""
+    """Each pair of current and proposed zone, with its `regions`, share of the `area` and `load_change`."""
     pairs = view.regions.groupby(["current_speed", "proposed_speed"], dropna=False)
     table = pairs.agg(regions=("region", "size"), area=("area", "sum"), load_change=("load_change", "first"))
     return table.assign(area=table["area"] / table["area"].sum()).reset_index()

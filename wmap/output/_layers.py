@@ -49,11 +49,13 @@ class Layer:
 def make_layers(view: View) -> dict[str, Layer]:
     """The layers that have something to show, by name."""
     regions, unit, target = view.regions, view.unit, view.basis["target"]
-    confidence = f"{view.summary['confidence']:.0%}"
+    factor, confidence = view.summary["code"]["partial_factor"], f"{view.summary['confidence']:.0%}"
     zones = _exact(view.speeds, [f"{speed:g}" for speed in view.speeds], _ramp("YlGnBu", len(view.speeds)))
     beta = _around(regions[["beta_current", "beta"]], target, "PuOr")
     speed = f"{view.quantity}, {unit}"
     index = f"The target is {target:.2f}: orange falls short of it, purple exceeds it."
+    exact = view.basis["exact_map_factor"]
+    faultless = f" A faultless map would need {exact:.2f}." if exact else ""
     # fmt: off
     layers = [
         Layer("current", "current_speed", "Current", f"Current zone ({speed})",
@@ -66,15 +68,17 @@ def make_layers(view: View) -> dict[str, Layer]:
               "The map speed that would give exactly the code's target load.",
               *_graded(regions["required_speed"], "YlGnBu")),
         Layer("uncertainty", "uncertainty", "Uncertainty", "Uncertainty of the required speed (± %)",
-              f"Half the width of its {confidence} interval.", *_graded(regions["uncertainty"], "Purples", 100)),
+              f"Half the width of its {confidence} interval.",
+              *_graded(regions["uncertainty"], "Purples", 100)),
         Layer("cov", "cov", "COV", "COV of the annual maximum",
               f"How much v^{view.summary['code']['exponent']:g} varies from year to year.",
               *_graded(regions["cov"], "YlOrBr")),
-        Layer("beta_current", "beta_current", "Reliability today", "Reliability index, current map", index, *beta),
+        Layer("beta_current", "beta_current", "Reliability today", "Reliability index, current map",
+              index, *beta),
         Layer("beta", "beta", "Reliability proposed", "Reliability index, proposed map", index, *beta),
         Layer("partial_factor", "partial_factor", "Partial factor", "Partial factor needed, proposed map",
-              f"The code's is {view.summary['code']['partial_factor']:g}: orange needs more, purple less.",
-              *_around(regions[["partial_factor"]], view.summary["code"]["partial_factor"], "PuOr_r")),
+              f"The code's is {factor:g}: orange needs more, purple less.{faultless}",
+              *_around(regions[["partial_factor"]], factor, "PuOr_r")),
     ]
     # fmt: on
     return {layer.name: layer for layer in layers if regions[layer.column].notna().any()}

@@ -26,7 +26,7 @@ def area_style(layer: Layer, column: str, unit: float, outline: float) -> str:
 
 
 def station_style(drafted: bool) -> str:
-    """Triangles that point the way a station leans, filled if it is decided, and larger for a smaller p-value."""
+    """Triangles that point the way a station leans, filled if it is decided, sized by its evidence."""
     rules = [("in use", "\"status\" = 'ok'", "circle", 0, "#ffffff", INK)]
     if not drafted:
         rules = [

@@ -1,6 +1,4 @@
-"""The curves behind a station's charts, kept with the result so that they show the analysis as it was made."""
-
-from copy import copy
+"""The curves behind a station's charts. A result keeps them, so they show the analysis as it was made."""
 
 import numpy as np
 import pandas as pd
@@ -44,13 +42,11 @@ def _simulated(evidence: Evidence) -> pd.DataFrame:
         centre = evidence.climate.speed(code.design_probability)
     else:
         log_se = np.hypot(log_se, evidence.conversion_sd)
-    # A shallow copy keeps the fits, which `dataclasses.replace` would make again for every speed.
-    trial = copy(evidence)
-    vars(trial)["method"] = method.model_copy(update={"replicates": min(method.replicates, _REPLICATES)})
-    parts = []
+    parts, replicates = [], min(method.replicates, _REPLICATES)
     for score in _SCORES:
-        vars(trial)["current"] = speed = code.required_ratio * centre * np.exp(score * log_se)
-        parts.append({"probability": trial.r(method.name, evidence.sites).round(4), "speed": speed})
+        tested = centre * np.exp(score * log_se)
+        r = evidence.r(method.name, evidence.sites, tested=tested, replicates=replicates)
+        parts.append({"probability": r.round(4), "speed": code.required_ratio * tested})
     return _rows(evidence, SIMULATED, parts)
 
 

@@ -7,16 +7,19 @@ through Jinja's escaping or as JSON, which the scripts put on the page as text n
 import base64
 import hashlib
 import json
+import re
 from functools import cache
 from importlib.resources import files
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from jinja2.utils import htmlsafe_json_dumps
+from markupsafe import Markup
 
 from wmap.output import _digest
 from wmap.output._layers import Layer, make_layers
 from wmap.output._report import _sections
 from wmap.output._report._data import page_data
+from wmap.output._settings import flat
 from wmap.output._view import QUANTITIES, View
 
 _STYLES = ("page", "map", "charts", "print")
@@ -48,7 +51,7 @@ def report_html(view: View) -> str:
         methods=_sections.methods(view),
         factors=_sections.zone_factors(view),
         accuracy=_sections.accuracy(view),
-        settings=_sections.flat(view.settings),
+        settings=flat(view.settings),
     )
 
 
@@ -97,8 +100,19 @@ def _templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"number": _number, "signed": _digest.signed_percent, "counted": _digest.counted}
+    environment.filters |= {
+        "number": _number,
+        "signed": _digest.signed_percent,
+        "counted": _digest.counted,
+        "coded": _coded,
+    }
     return environment
+
+
+def _coded(message: str) -> Markup:
+    """A warning, with the `keys` that it names set as code."""
+    parts = re.split(r"`([^`]+)`", message)
+    return Markup().join(Markup("<code>{}</code>").format(p) if i % 2 else p for i, p in enumerate(parts))
 
 
 def _number(value: float | None, form: str = ",") -> str:

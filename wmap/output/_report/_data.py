@@ -56,6 +56,7 @@ def page_data(view: View, layers: dict[str, Layer], units: float) -> dict[str, A
         "minYears": view.settings["observations"]["min_years"],
         "designProbability": code["design_probability"],
         "partialFactor": code["partial_factor"],
+        "exactFactor": view.basis["exact_map_factor"],
         "target": view.basis["target"],
         "unitsPerKm": units,
     }
@@ -106,7 +107,7 @@ def _nearest(view: View) -> dict[str, list[Any]]:
 
 
 def _records(view: View) -> dict[str, dict[str, Any]]:
-    """The tables behind the stations' charts. Each is sorted by station, and `start` gives each station's first row."""
+    """The tables behind the stations' charts, sorted by station. `start` gives each station's first row."""
     maxima = view.maxima.dropna(subset="speed").sort_values(["year", "mechanism"])
     kind, mechanisms = pd.factorize(maxima["mechanism"], sort=True)
     fitted, simulated = (view.curves[(view.curves["curve"] == FITTED) == wanted] for wanted in (True, False))

@@ -1,7 +1,5 @@
 """The report's small tables."""
 
-import json
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -68,18 +66,3 @@ def accuracy(view: View) -> list[tuple[str, float]]:
     }
     found = view.summary.get("cross_validation") or {}
     return [(label, found[key]) for key, label in labels.items() if found.get(key) is not None]
-
-
-def flat(settings: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
-    """The settings that have a value, under their dotted keys.
-
-    >>> flat({"method": {"seed": 0, "name": "published"}, "grid": {"name": None}})
-    {'method.seed': '0', 'method.name': 'published'}
-    """
-    found = {}
-    for key, value in settings.items():
-        if isinstance(value, Mapping):
-            found |= flat(value, f"{prefix}{key}.")
-        elif value is not None and value != []:
-            found[prefix + key] = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-    return found

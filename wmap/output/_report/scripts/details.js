@@ -52,6 +52,8 @@ function showRegion(panel, region) {
       ...(study.drafted ? [] : [["Chance that today's zone is too low", chance(region.probability_too_low)]]),
       ["COV of the annual maximum", fixed(region.cov, 3)],
     ]),
+    study.exactFactor > study.partialFactor + 0.005 &&
+      html("p", { class: "small" }, `Even a faultless map would need a factor of ${fixed(study.exactFactor)}.`),
     own.length && [html("h3", {}, "Its stations"), html("ul", { class: "items", id: "own" }, own.map((each) => item(each)))],
     near.length && [
       html("h3", {}, "It has no station in use. The nearest are"),

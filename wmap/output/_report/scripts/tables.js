@@ -21,8 +21,9 @@ function createTable(holder, { name, file, rows, columns, views, text }) {
   const heads = columns.map((column, place) =>
     html(
       "th",
-      { scope: "col", class: column.style === "number" ? "number" : null },
+      { scope: "col", class: column.style },
       html("button", { type: "button", class: "sort", onclick: () => sortBy(place) }, column.title),
+      html("span", { class: "paper" }, column.title), // a heading with a button in it is not repeated on each page
     ),
   );
 
@@ -95,7 +96,7 @@ function createTables() {
     },
     columns: [
       nameColumn("Region"),
-      textColumn("Id", "region", "unbroken"),
+      textColumn("Id", "region", "id"),
       ...ifCurrent(numberColumn("Today", "current_speed", exact)),
       numberColumn("Proposed", "proposed_speed", exact),
       ...ifCurrent(loadColumn("Load")),
@@ -124,7 +125,7 @@ function createTables() {
     },
     columns: [
       nameColumn("Station"),
-      textColumn("Id", "station", "unbroken"),
+      textColumn("Id", "station", "id"),
       linkColumn("Region", (station) => regionById.get(station.region)),
       ...(stations.every(inUse) ? [] : [textColumn("Status", "status")]),
       numberColumn("Years", "years", exact),
@@ -133,7 +134,7 @@ function createTables() {
       ...requiredColumns(),
       ...ifCurrent(
         loadColumn("Load needed"),
-        numberColumn("p-value", "p_value", pValue),
+        numberColumn(`p-value (${study.method})`, "p_value", pValue),
         verdict("Published", "verdict_published"),
         verdict("Calibrated", "verdict_calibrated"),
       ),
@@ -152,7 +153,7 @@ function createTables() {
     },
     columns: [
       linkColumn("Station", (row) => stationById.get(row.station)),
-      textColumn("Id", "station", "unbroken"),
+      textColumn("Id", "station", "id"),
       textColumn("When", "time", "unbroken"),
       ...(data.records.maxima.mechanisms.length > 1 ? [textColumn("Storm", "mechanism")] : []),
       numberColumn("Speed", "value", (value) => fixed(value, 1)),
