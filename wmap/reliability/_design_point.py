@@ -52,7 +52,7 @@ def design_point(
     """
     spread = checked("cov", cov, above=0, below=2)
     score = standard_score(checked("map_probability", map_probability, above=0, below=0.51))
-    power = checked("exponent", exponent, above=0)
+    power = checked("exponent", exponent, least=0.5, below=10)
     mean, sd = checked("load_mean", load_mean, above=0), checked("load_sd", load_sd, least=0)
     result = form(
         lambda factor, load, speed: factor - load * speed * np.abs(speed),

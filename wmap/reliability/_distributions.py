@@ -31,7 +31,7 @@ class Distribution(ABC):
 
     def _keep(self, *parameters: ArrayLike) -> Self:
         self._parameters = tuple(np.asarray(value, dtype=float) for value in parameters)
-        _ = self.shape
+        _ = self.batch_shape
         return self
 
     @classmethod
@@ -39,8 +39,8 @@ class Distribution(ABC):
         return cls.__new__(cls)._keep(*parameters)
 
     @property
-    def shape(self) -> tuple[int, ...]:
-        """The shape of the batch of cases."""
+    def batch_shape(self) -> tuple[int, ...]:
+        """The shape of the array of cases."""
         shapes = {name: value.shape for name, value in zip(self._names, self._parameters, strict=True)}
         return common_shape(f"The parameters of {type(self).__name__}", shapes)
 

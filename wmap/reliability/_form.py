@@ -73,7 +73,7 @@ def form(
     ([2.0, 3.0], ['ok', 'ok'])
     """
     checked("tolerance", tolerance, above=0, below=0.1)
-    checked("max_iterations", max_iterations, least=1)
+    max_iterations = int(checked("max_iterations", max_iterations, least=1))
     problem = Problem.build(limit_state, variables, correlation)
     count = math.prod(problem.shape)
     first = _start(problem, start or {})

@@ -1,7 +1,7 @@
 """Hidden safety: the seven steps of Teichgräber, Köhler and Straub."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from wmap.reliability._checks import Array
 from wmap.reliability._distributions import Distribution, Lognormal
 from wmap.reliability._formulas import exceedance, standard_score
 from wmap.reliability._portfolio import Climate, Portfolio
-from wmap.reliability._roots import rising_root
+from wmap.reliability._roots import Root, rising_root
 from wmap.reliability._situations import solve
 
 MAP_COMPONENT = "velocity_pressure"
@@ -70,13 +70,12 @@ def hidden_safety(
     count, before = _settled(portfolio, climate, standard)
     new_count, after = _settled(portfolio, climate, new)
 
-    def shortfall(x: Array) -> tuple[Array, Array]:
-        step = 1e-3
-        changed = _averages(portfolio, climate, new, new_count, x + np.array([0, step])).probability
-        at, above = np.log(before.probability / changed)
-        return at, (above - at) / step
+    def probability(log_added: Array) -> Array:
+        return _averages(portfolio, climate, new, new_count, log_added).probability
 
-    root, status = rising_root(shortfall, 0.0) if count and new_count else (np.zeros(()), "not-converged")
+    root, status = np.zeros(()), np.array("not-converged")
+    if count and new_count:
+        root, status = balancing_factor(probability, before.probability, _offset(new) - _offset(standard))
     if status != "ok":
         numbers = dict.fromkeys(HiddenSafety.__annotations__.keys() - {"status"}, math.nan)
         return HiddenSafety(**numbers, status=str(status))
@@ -91,6 +90,22 @@ def hidden_safety(
         adapted_fractile=_fractile(climate, math.exp(root)),
         status="ok",
     )
+
+
+def balancing_factor(probability: Callable[[Array], Array], wanted: Array, start: float) -> Root:
+    """The logarithm of the added factor at which `probability`, given an array of them, is `wanted`."""
+    step = 1e-3
+
+    def shortfall(x: Array) -> tuple[Array, Array]:
+        at, above = np.log(wanted / probability(x + np.array([0, step])))
+        return at, (above - at) / step
+
+    return rising_root(shortfall, start)
+
+
+def _offset(errors: list[Lognormal]) -> float:
+    """Roughly the logarithm of the factor that offsets these errors, whose upper side causes failure."""
+    return float(sum(error.log_mean + 3 * error.log_sd**2 for error in errors))
 
 
 class _Means(NamedTuple):

@@ -17,7 +17,7 @@ class LocationUncertainty:
 
     Attributes:
         log_mean: The mean of the ratio's logarithm.
-        log_sd: Its predictive standard deviation: `true_log_sd`, widened for the finite number of ratios.
+        log_sd: Its predictive standard deviation: `true_log_sd`, widened for the uncertainty of the fit.
         log_mean_se: The standard error of `log_mean`.
         observed_log_sd: The scatter of the ratios as given.
         noise_log_sd: The root mean square of their sampling errors.
@@ -53,12 +53,17 @@ class LocationUncertainty:
         return Lognormal.from_parameters(log_mean=self.log_mean, log_sd=self.log_sd)
 
 
-def location_uncertainty(ratios: ArrayLike, *, log_se: ArrayLike = 0.0) -> LocationUncertainty:
+def location_uncertainty(
+    ratios: ArrayLike, *, log_se: ArrayLike = 0.0, correlation: float = 0.0
+) -> LocationUncertainty:
     """Fit the predictive lognormal X_a to ratios of measured to mapped values.
 
     The paper's ratios are of squared speeds. `log_se` is the sampling error of each ratio's logarithm; it
     is taken out of the scatter by the Paule-Mandel estimator, and a noisy ratio counts for less. Without
     it, `log_sd` is that of the Student predictive distribution, s sqrt((1 + 1/n) (n - 1)/(n - 3)).
+
+    `correlation` is the average one between two ratios' sampling errors. Stations that recorded the same
+    storms err together, and that part of the noise moves their mean without adding to their scatter.
 
     >>> fit = location_uncertainty([0.8, 0.9, 0.95, 1.0, 1.05, 1.1, 0.85, 1.2])
     >>> print(f"{fit.bias:.2f} {fit.cov:.2f}")
@@ -70,17 +75,20 @@ def location_uncertainty(ratios: ArrayLike, *, log_se: ArrayLike = 0.0) -> Locat
     count, noise = logs.size, np.broadcast_to(errors**2, logs.shape)
     order = np.lexsort((noise, logs))  # sums then do not depend on the order given
     logs, noise = logs[order], noise[order]
+    shared = float(checked("correlation", correlation, least=0, below=1))
+    own_noise = (1 - shared) * noise
     mean = float(logs[0]) if count else math.nan
-    variance = mean_variance = observed = math.nan
+    variance = mean_variance = common_variance = observed = math.nan
     if count > 1:
         observed = float(logs.var(ddof=1))
-        variance = _true_variance(logs, noise, observed)
-        mean, mean_variance, _ = _weighted(logs, noise + variance)
+        variance = _true_variance(logs, own_noise, observed)
+        mean, mean_variance, _ = _weighted(logs, own_noise + variance)
+        common_variance = shared * _weighted(np.sqrt(noise), own_noise + variance)[0] ** 2
     widening = 2 * (count + 1) / max(count - 3, 1)
     return LocationUncertainty(
         log_mean=mean,
-        log_sd=math.sqrt(variance + (1 + widening) * mean_variance),
-        log_mean_se=math.sqrt(mean_variance),
+        log_sd=math.sqrt(variance + (1 + widening) * mean_variance + common_variance),
+        log_mean_se=math.sqrt(mean_variance + common_variance),
         observed_log_sd=math.sqrt(observed),
         noise_log_sd=math.sqrt(noise.mean()) if count else math.nan,
         true_log_sd=math.sqrt(variance),

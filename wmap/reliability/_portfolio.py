@@ -24,7 +24,7 @@ class Variable:
 
     def __post_init__(self) -> None:
         checked("characteristic", self.characteristic, above=0)
-        if self.distribution.shape:
+        if self.distribution.batch_shape:
             raise InputError("A portfolio's variable takes single numbers, not arrays.")
 
 
@@ -92,7 +92,7 @@ class Climate:
     def __post_init__(self) -> None:
         median = self.cov.from_standard(0) if isinstance(self.cov, Distribution) else self.cov
         checked("cov", median, above=0, below=2)
-        checked("exponent", self.exponent, above=0)
+        checked("exponent", self.exponent, least=0.5, below=10)
         checked("map_probability", self.map_probability, above=0, below=0.51)
         checked("bias", self.bias, above=0)
         if not isinstance(self.map_error, Lognormal):
@@ -106,7 +106,9 @@ class Climate:
     def shape(self) -> tuple[int, ...]:
         """() for one site, (n,) for a list of them."""
         keys = ("cov", "map_error", "bias", "location_uncertainty", "weight")
-        return common_shape("The climate's values", {key: np.shape(getattr(self, key)) for key in keys})
+        values = {key: getattr(self, key) for key in keys}
+        shapes = {k: v.batch_shape if isinstance(v, Distribution) else np.shape(v) for k, v in values.items()}
+        return common_shape("The climate's values", shapes)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,7 +119,8 @@ class ModelError:
     advanced: Lognormal
 
     def __post_init__(self) -> None:
-        if not all(isinstance(one, Lognormal) and not one.shape for one in (self.standard, self.advanced)):
+        both = (self.standard, self.advanced)
+        if not all(isinstance(one, Lognormal) and not one.batch_shape for one in both):
             raise InputError("A model error is one lognormal variable.")
 
 
@@ -172,8 +175,11 @@ class Portfolio:
     @property
     def factors(self) -> dict[str, float]:
         """The present partial factors, by the names that `assess` and `calibrate` take."""
-        own = {} if self.self_weight_factor is None else {"self_weight": self.self_weight_factor}
-        loads = {"wind": self.partial_factor, "permanent": self.permanent_factor} | own
+        loads = {"wind": self.partial_factor}
+        if self.permanent or (self.self_weight_factor is None and any(m.self_weight for m in self.materials)):
+            loads["permanent"] = self.permanent_factor
+        if self.self_weight_factor is not None:
+            loads["self_weight"] = self.self_weight_factor
         return loads | {material.name: material.partial_factor for material in self.materials}
 
     @property

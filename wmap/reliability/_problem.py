@@ -36,8 +36,8 @@ class Problem:
         fixed = {name: checked(name, v) for name, v in variables.items() if not isinstance(v, Distribution)}
         if not random:
             raise InputError("No variable is random. Give at least one distribution.")
-        shapes = {name: v.shape for name, v in random.items()} | {name: v.shape for name, v in fixed.items()}
-        shape = common_shape("The variables", shapes)
+        shapes = {name: value.batch_shape for name, value in random.items()}
+        shape = common_shape("The variables", shapes | {name: value.shape for name, value in fixed.items()})
 
         def flat(value: Array) -> Array:
             return value.reshape(()) if value.size == 1 else np.broadcast_to(value, shape).ravel()
@@ -118,6 +118,8 @@ def _cholesky(names: list[str], correlation: Correlation) -> Array:
         for name in pair:
             if name not in names:
                 raise InputError(f"correlation: '{name}' is not a random variable. {suggest(name, names)}")
+        if len(pair) != 2 or pair[0] == pair[1]:
+            raise InputError(f"correlation: {pair} is not a pair of two different variables.")
         i, j = map(names.index, pair)
         if matrix[i, j] not in (0, value):
             raise InputError(f"correlation: {pair} is given two values. Name each pair once.")

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.special import log_ndtr, ndtr, ndtri_exp
 
 from wmap.reliability._checks import Array, checked
-from wmap.reliability._form import FormResult
+from wmap.reliability._form import STATUSES, FormResult
 from wmap.reliability._search import dot
 
 _STEP = 1e-2
@@ -84,7 +84,7 @@ def importance_sampling(result: FormResult, *, samples: int = 20_000, seed: int 
     All cases share the same draws, so a case's result does not depend on the rest of the batch.
     A second failure mode far from the design point is missed, as it is by FORM.
     """
-    checked("samples", samples, least=100)
+    samples = int(checked("samples", samples, least=100))
     cases = np.flatnonzero(np.ravel(result.status) == "ok")
     beta, normal = np.ravel(result.beta)[cases], result._normal[:, cases]
     side, point = np.where(beta < 0, -1.0, 1.0), normal * beta
@@ -115,7 +115,7 @@ def importance_sampling(result: FormResult, *, samples: int = 20_000, seed: int 
 def _refinement(
     result: FormResult, cases: NDArray[np.intp], beta: Array, cov: Array, status: NDArray[np.str_]
 ) -> Refinement:
-    shape, statuses = result._problem.shape, np.ravel(result.status).copy()
+    shape, statuses = result._problem.shape, np.ravel(result.status).astype(STATUSES.dtype)
     statuses[cases] = status
     numbers = np.full((2, statuses.size), np.nan)
     numbers[:, cases] = np.where(status == "ok", [beta, cov], np.nan)

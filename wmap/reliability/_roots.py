@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from wmap.reliability._checks import Array
 
 SMALLEST, LARGEST = 0.02, 50.0
-_TOLERANCE = 1e-5
+_BRACKET = 1e-5
+_LAST_STEP = 1e-3  # a Newton step this short leaves an error of about its square
 _DIFFERENCE = 2e-3
 _LONGEST_STEP = 0.7
 
@@ -32,8 +33,9 @@ def rising_root(function: Callable[[Array], tuple[Array, Array]], start: ArrayLi
             low, high = np.where(value < 0, x, low), np.where(value > 0, x, high)
             step = np.where(slope > 0, -value / slope, np.where(value < 0, np.inf, -np.inf))
             following = x + np.clip(step, -_LONGEST_STEP, _LONGEST_STEP)
-            following = np.where((following < low) | (following > high), (low + high) / 2, following)
-        solved = searching & (np.abs(following - x) < _TOLERANCE)
+            bisect = (following < low) | (following > high)
+            following = np.where(bisect, (low + high) / 2, following)
+        solved = searching & (np.abs(following - x) < np.where(bisect, _BRACKET, _LAST_STEP))
         outside = searching & ~solved & (((x == least) & (following < x)) | ((x == most) & (following > x)))
         status[solved], status[outside] = "ok", "no-solution"
         x = np.where(searching, np.clip(following, least, most), x)

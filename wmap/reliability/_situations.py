@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -20,7 +21,8 @@ from wmap.reliability._form import form
 from wmap.reliability._formulas import standard_score
 from wmap.reliability._portfolio import Climate, Material, Portfolio, Variable
 
-Inputs = dict[str, Distribution | ArrayLike]
+# The arguments of the limit state. Arrays end in the axes of site and situation.
+Inputs = dict[str, Distribution | Array]
 
 
 @dataclass(frozen=True)
@@ -34,91 +36,98 @@ class Solved:
 
 def solve(portfolio: Portfolio, climate: Climate, factors: Mapping[str, ArrayLike]) -> Solved:
     """`factors` replace the portfolio's own; their last axis is the site, and any others lead the result."""
-    every = {
-        name: np.atleast_1d(value)[..., None] for name, value in (portfolio.factors | dict(factors)).items()
-    }
-    sites = (*(climate.shape or (1,)), 1)
-    shape = np.broadcast_shapes(sites, *(value.shape for value in every.values()))
+    every = {name: np.atleast_1d(v)[..., None] for name, v in (portfolio.factors | dict(factors)).items()}
+    shape = np.broadcast_shapes((*(climate.shape or (1,)), 1), *(value.shape for value in every.values()))
     every = {name: np.broadcast_to(value, shape) for name, value in every.items()}
-    parts = [_solve_material(portfolio, material, climate, every) for material in portfolio.materials]
-    return Solved(
-        np.concatenate([part.beta for part in parts], axis=-1),
-        np.concatenate([part.status for part in parts], axis=-1),
-        np.concatenate([part.design for part in parts], axis=-1),
-    )
+    members = [_member(portfolio, material, climate, every) for material in portfolio.materials]
+    # Materials whose variables are of the same kinds, as they usually are, make one batch.
+    batches = groupby(members, lambda inputs: {name: type(value) for name, value in inputs.items()})
+    parts = [_solve_batch(portfolio, climate, _joined(list(batch))) for _, batch in batches]
+    return Solved(*(np.concatenate(arrays, axis=-1) for arrays in zip(*parts, strict=True)))
 
 
-def _solve_material(
+def _member(
     portfolio: Portfolio, material: Material, climate: Climate, factors: Mapping[str, Array]
-) -> Solved:
+) -> Inputs:
+    """A material's variables, and the resistance it gets for the dead loads and for a unit wind pressure."""
     wind_share, own_share = material.shares
     error = _by_site(climate.map_error)
-    if isinstance(error, Lognormal):
-        ratio, scatter = np.exp(error.log_mean), error.log_sd
-    else:
-        ratio, scatter = np.asarray(error), np.zeros(())
-
-    own, permanent = factors.get("self_weight", factors["permanent"]), factors["permanent"]
+    ratio, scatter = (np.exp(error.log_mean), error.log_sd) if isinstance(error, Lognormal) else (error, 0.0)
     dead_loads = [
-        (variable, (1 - wind_share) * share, factor)
-        for variable, share, factor in (
-            (material.self_weight, own_share, own),
-            (portfolio.permanent, 1 - own_share, permanent),
+        (variable, (1 - wind_share) * share, factors.get(name, factors.get("permanent", 1.0)))
+        for name, variable, share in (
+            ("self_weight", material.self_weight, own_share),
+            ("permanent", portfolio.permanent, 1 - own_share),
         )
         if variable is not None
     ]
-    size = (
-        factors[material.name] * _characteristic(portfolio.load_effect) / _characteristic(material.resistance)
-    )
-    for_dead = size * sum(share * factor * variable.characteristic for variable, share, factor in dead_loads)
-    for_wind = size * wind_share * factors["wind"] * _characteristic(portfolio.wind) / ratio
+    dead = sum((share * factor * load.characteristic for load, share, factor in dead_loads), 0 * wind_share)
+    size = factors[material.name] * _characteristic(portfolio.load_effect)
+    size = size / _characteristic(material.resistance)
+    return {
+        **_product("resistance", material.resistance.values(), over=portfolio.load_effect.values()),
+        **_product("chain", portfolio.wind.values(), log_sd=scatter),
+        **_sum([(load.distribution, share) for load, share, _ in dead_loads]),
+        "for_dead": size * dead,
+        "for_wind": size * wind_share * factors["wind"] * _characteristic(portfolio.wind) / np.asarray(ratio),
+        "wind_share": wind_share * np.reshape(climate.bias, (-1, 1)),
+    }
 
-    resistance, effect = _product("resistance", material.resistance.values(), portfolio.load_effect.values())
-    chain, _ = _product("chain", portfolio.wind.values(), (), scatter)
-    dead = _sum([(variable.distribution, share) for variable, share, _ in dead_loads])
+
+def _solve_batch(
+    portfolio: Portfolio, climate: Climate, members: Inputs
+) -> tuple[Array, NDArray[np.str_], Array]:
+    resistance, effect, chain, dead = (
+        [name for name in members if name.startswith(part)]
+        for part in ("resistance", "effect", "chain", "dead")
+    )
     power, score = 2 / climate.exponent, float(standard_score(climate.map_probability))
     share_shift = GUMBEL_SCALE * math.log(portfolio.share_period or portfolio.reference_period)
-    located = climate.location_uncertainty is not None
 
     def pressure(value: Array, cov: Array) -> Array:
         """v^2 from v^w with an annual mean of 1, on the scale to which the wind shares refer."""
         scaled = value / (1 + share_shift * cov) if share_shift else value
         return scaled if power == 1 else signed_power(scaled, power)
 
+    def design(x: Mapping[str, Array], cov: Array) -> Array:
+        return x["for_dead"] + x["for_wind"] * pressure(1 + score * cov, cov)
+
     def limit_state(*, cov: Array, maximum: Array, **x: Array) -> Array:
-        location, scale = 1 - GUMBEL_SCALE * np.euler_gamma * cov, GUMBEL_SCALE * cov
-        speed = scale * maximum + (x["location"] * location if located else location)
-        load = math.prod((x[name] for name in chain), start=x["wind_share"] * pressure(speed, cov))
-        for name in dead.variables:
-            load = load + (x[name] * x[f"{name}_share"] if f"{name}_share" in x else x[name])
-        design = (
-            x["design"] if "design" in x else x["for_dead"] + x["for_wind"] * pressure(1 + score * cov, cov)
-        )
-        strength = math.prod((x[name] for name in resistance), start=design)
-        return strength - math.prod((x[name] for name in effect), start=load)
+        scale = GUMBEL_SCALE * cov
+        wind = x.get("location", 1) * (1 - np.euler_gamma * scale) + scale * maximum
+        load = math.prod([x[name] for name in chain], start=x["wind_share"] * pressure(wind, cov))
+        for name in dead:
+            load = load + x[name] * x[f"share_of_{name}"]
+        strength = math.prod([x[name] for name in resistance], start=design(x, cov))
+        return strength - math.prod([x[name] for name in effect], start=load)
 
     cov = _by_site(climate.cov)
-    median = cov.from_standard(0) if isinstance(cov, Distribution) else cov
-    design = for_dead + for_wind * pressure(1 + score * median, median)
-    inputs: Inputs = {
-        **resistance,
-        **effect,
-        **chain,
-        **dead.variables,
-        **dead.shares,
-        **(
-            {"for_dead": for_dead, "for_wind": for_wind}
-            if isinstance(cov, Distribution)
-            else {"design": design}
-        ),
-        "cov": cov,
-        "maximum": Gumbel.from_parameters(location=math.log(portfolio.reference_period), scale=1),
-        "wind_share": wind_share * np.reshape(climate.bias, (-1, 1)),
-    }
+    maximum = Gumbel.from_parameters(location=math.log(portfolio.reference_period), scale=1)
+    inputs = members | {"cov": cov, "maximum": maximum}
     if climate.location_uncertainty is not None:
         inputs["location"] = _by_site(climate.location_uncertainty)
     result = form(limit_state, inputs, tolerance=1e-4)  # calibration differentiates the index
-    return Solved(result.beta, result.status, design)
+    provided = {name: np.asarray(members[name]) for name in ("for_dead", "for_wind")}
+    median = cov.from_standard(0) if isinstance(cov, Distribution) else cov
+    return result.beta, result.status, design(provided, median)
+
+
+def _joined(members: list[Inputs]) -> Inputs:
+    """The members' situations side by side."""
+    counts = [np.asarray(member["wind_share"]).shape[-1] for member in members]
+
+    def side_by_side(*values: Array) -> Array:
+        lead = np.broadcast_shapes(*(value.shape[:-1] for value in values))
+        parts = [np.broadcast_to(value, (*lead, n)) for value, n in zip(values, counts, strict=True)]
+        return np.concatenate(parts, axis=-1)
+
+    joined: Inputs = {}
+    for name, first in members[0].items():
+        values = [member[name] for member in members]
+        rows = [v._parameters if isinstance(v, Distribution) else (np.asarray(v),) for v in values]
+        columns = [side_by_side(*column) for column in zip(*rows, strict=True)]
+        joined[name] = first._of(*columns) if isinstance(first, Distribution) else columns[0]
+    return joined
 
 
 def _by_site(value: Distribution | ArrayLike) -> Distribution | Array:
@@ -132,35 +141,26 @@ def _characteristic(variables: Mapping[str, Variable]) -> float:
 
 
 def _product(
-    name: str, above: Iterable[Variable], below: Iterable[Variable], log_sd: ArrayLike = 0.0
-) -> tuple[Inputs, Inputs]:
-    """A quotient's variables above and below the line. Its lognormals merge into one, which is exact."""
+    name: str, variables: Iterable[Variable], *, over: Iterable[Variable] = (), log_sd: ArrayLike = 0.0
+) -> Inputs:
+    """A quotient's variables; those below the line are the "effect". Lognormals merge, which is exact."""
     log_mean, variance = np.zeros(()), np.square(log_sd)
-    sides: tuple[Inputs, Inputs] = ({}, {})
-    for side, sign, variables in zip(sides, (1, -1), (above, below), strict=True):
-        for index, variable in enumerate(variables):
+    others: Inputs = {}
+    for part, sign, side in ((name, 1, variables), ("effect", -1, over)):
+        for variable in side:
             if isinstance(one := variable.distribution, Lognormal):
                 log_mean, variance = log_mean + sign * one.log_mean, variance + one.log_sd**2
             else:
-                side[f"{name}_{sign}_{index}"] = one
+                others[f"{part}_{len(others)}"] = one
     merged = Lognormal.from_parameters(log_mean=log_mean, log_sd=np.sqrt(variance))
-    sides[0][name] = merged if variance.any() else np.exp(log_mean)
-    return sides
+    return others | {name: merged if variance.any() else np.exp(log_mean)}
 
 
-@dataclass(frozen=True)
-class _Sum:
-    variables: Inputs
-    shares: Inputs
-
-
-def _sum(terms: list[tuple[Distribution, Array]]) -> _Sum:
-    """A weighted sum's variables. If all are normal they merge into one, which is exact."""
+def _sum(terms: list[tuple[Distribution, Array]]) -> Inputs:
+    """The dead loads and their shares. If all are normal they merge, which is exact."""
     if terms and all(isinstance(one, Normal) for one, _ in terms):
         mean = sum(share * one._parameters[0] for one, share in terms)
         variance = sum((share * one._parameters[1]) ** 2 for one, share in terms)
-        return _Sum({"dead": Normal(mean=mean, sd=np.sqrt(variance))}, {})
-    return _Sum(
-        {f"dead_{index}": one for index, (one, _) in enumerate(terms)},
-        {f"dead_{index}_share": share for index, (_, share) in enumerate(terms)},
-    )
+        terms = [(Normal(mean=mean, sd=np.sqrt(variance)), np.ones(()))]
+    loads: Inputs = {f"dead_{index}": one for index, (one, _) in enumerate(terms)}
+    return loads | {f"share_of_dead_{index}": share for index, (_, share) in enumerate(terms)}
