@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -21,11 +21,13 @@ _DESIGN_POINT = ("design_probability", "load_factor")
 
 @dataclass(frozen=True, kw_only=True)
 class LoadModel:
-    """The annual COV of v^w, and the mean and standard deviation of the lognormal c/c_k."""
+    """The annual COV of v^w, the mean and standard deviation of the lognormal c/c_k, and the annual index
+    that the code's partial factor gives them."""
 
     cov: float
     mean: float
     sd: float
+    beta: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,20 +87,18 @@ class CodeSettings(Section):
         self.resolve()
         return self
 
-    def _numbers(self) -> dict[str, float]:
+    def _numbers(self) -> dict[str, Any]:
         numbers = read_toml(presets("codes")[self.preset]) if self.preset else {}
         return numbers | self.model_dump(include=set(_NUMBERS), exclude_none=True)
 
     def resolve(self) -> Code:
         """The five numbers."""
         numbers = self._numbers()
-        model = LoadModel(**self.load_model.model_dump()) if self.load_model else None
-        if model:
-            numbers |= _design_point(numbers, model)
-        return Code(preset=self.preset, load_model=model, **numbers)
+        derived = _design_point(numbers, self.load_model) if self.load_model else {}
+        return Code(preset=self.preset, **(numbers | derived))
 
 
-def _design_point(numbers: dict[str, float], model: LoadModel) -> dict[str, float]:
+def _design_point(numbers: dict[str, float], model: LoadModelSettings) -> dict[str, Any]:
     from wmap.reliability import design_point
 
     point = design_point(
@@ -114,4 +114,8 @@ def _design_point(numbers: dict[str, float], model: LoadModel) -> dict[str, floa
             f"load_model gives no usable design point (index {point.beta:.2f}). "
             "Check that mean and sd are those of c/c_k, and that cov is a fraction such as 0.25."
         )
-    return {"design_probability": float(point.probability), "load_factor": float(point.load_factor)}
+    return {
+        "design_probability": float(point.probability),
+        "load_factor": float(point.load_factor),
+        "load_model": LoadModel(**model.model_dump(), beta=float(point.beta)),
+    }

@@ -41,7 +41,7 @@ BySite = Annotated[list[Positive], BeforeValidator(_listed), Field(min_length=1)
 
 class _Moments(Section):
     mean: Positive
-    cov: Spread | None = None
+    cov: Annotated[Spread, Field(lt=2)] | None = None  # more is surely a percentage
     sd: Spread | None = None
 
     @model_validator(mode="after")
@@ -123,7 +123,7 @@ class _Material(Section):
 
 class _Climate(Section):
     cov: BySite
-    cov_scatter: Spread = 0.0
+    cov_scatter: Annotated[Spread, Field(lt=1)] = 0.0
     exponent: Positive = 2.0
     map_probability: Exceedance = 0.02
     bias: BySite = Field(default_factory=lambda: [1.0])
@@ -224,7 +224,9 @@ def load_portfolio(source: str | PathLike[str]) -> Portfolio:
 
 def copy_portfolio(preset: str, target: Path) -> None:
     """Write a preset to a new file, for the user to edit."""
-    text = find_portfolio(preset).read_bytes()
+    if preset not in (known := presets("portfolios")):
+        raise InputError(f"There is no preset '{preset}' to copy. {suggest(preset, known)}")
+    text = known[preset].read_bytes()
     try:
         with target.open("xb") as file:
             file.write(text)

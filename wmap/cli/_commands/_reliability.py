@@ -116,9 +116,12 @@ def calibrate(
         copy_portfolio(portfolio, copy)
         typer.echo(f"Wrote {copy}")
         return
-    chosen = load_portfolio(portfolio).with_target(target, reference_period=reference_period)
-    if reference_period is not None and target is None:
+    given = load_portfolio(portfolio)
+    chosen = given.with_target(target, reference_period=reference_period)
+    if target is None and chosen.target != given.target:
         log.warning("The target is taken as %.2f, as if years failed independently.", chosen.target)
+    if target is not None and reference_period is None:
+        log.warning("--target is taken over %g year(s). See --reference-period.", chosen.reference_period)
     chosen = _in_climate(chosen.only(*material) if material else chosen, climate, map_ratio, map_cov)
     result = _calibrated(chosen, factor or ["wind"], per_site=per_site, hidden_safety=hidden_safety)
     if as_json:
@@ -156,11 +159,13 @@ def _calibrated(
     from wmap import reliability
 
     def summary(indices: Assessment | None) -> dict[str, float] | None:
-        return indices and {"mean": indices.mean, "sd": indices.sd, "min": indices.beta.min()}
+        return {"mean": indices.mean, "sd": indices.sd, "min": indices.beta.min()} if indices else None
 
     found = reliability.calibrate(portfolio, factors=factors)
     if found.status != "ok":
         raise WmapError(f"{portfolio.name}: {_WHY[str(found.status)]}. Check the target and the variables.")
+    if found.before.status != "ok":
+        log.warning("Some design situations have no index under today's factors (%s).", found.before.status)
     result: dict[str, Any] = {
         "gamma": found.partial_factor,
         "factors": dict(found.factors),
@@ -213,14 +218,14 @@ def _print(portfolio: Portfolio, result: dict[str, Any]) -> None:
             ],
         )
     if "hidden_safety" in result:
-        keys = ("design_ratio", "failure_ratio", "added_factor", "design_ratio_after")
+        keys = ("design_ratio", "failure_ratio", "added_factor", "design_ratio_after", "adapted_fractile")
         typer.echo()
         print_table(
             ("advanced model", *(key.replace("_", " ") for key in keys), "status"),
             [
                 (
                     case["advanced"][0] if len(case["advanced"]) == 1 else "all",
-                    *(round(case[key], 3) for key in keys),
+                    *(round(case[key], 4 if key == keys[-1] else 3) for key in keys),
                     case["status"],
                 )
                 for case in result["hidden_safety"]
