@@ -7,20 +7,18 @@ from typing import Any
 import numpy as np
 from pandas import DataFrame
 
-from wmap._errors import InputError, listing
+from wmap._errors import listing
 from wmap._json import plain
 from wmap._notes import Notes
-from wmap.reliability import Portfolio, calibrate
+from wmap.reliability import Lognormal, Portfolio
 from wmap.reliability._checks import Array
-from wmap.reliability._roots import minimise
-from wmap.revision._safety_basis import check_safety_settings, choose_portfolio, has_structures, in_words
-from wmap.revision._safety_errors import TOPIC, added_factor, common_error, map_errors, stand_in_log_se
-from wmap.revision._safety_factors import judge_map
+from wmap.revision._safety_basis import TOPIC, choose_portfolio, has_structures, in_words
+from wmap.revision._safety_errors import Witnesses, map_errors
+from wmap.revision._safety_factors import judge_map, shares_of
+from wmap.revision._safety_hidden import added_factor, over_regions
 from wmap.revision._safety_table import IndexTable, Rows
 from wmap.study._code import Code
 from wmap.study._reliability import ReliabilitySettings
-
-__all__ = ["Safety", "assess_safety", "check_safety_settings"]
 
 _COLUMNS = {"current": ("beta_current", "partial_factor_current"), "proposed": ("beta", "partial_factor")}
 
@@ -39,17 +37,20 @@ class Safety:
     - `basis`: `portfolio`, `description`, `target`, `reference_period`, `words` (a paragraph for readers),
       `structural` (false: the index is the load's alone), `partial_factor` (the code's), `cov` (national
       mean), `exact_map_factor` and `exact_map_beta` (the factor that a faultless map would need at that COV,
-      and the mean index it gives), `common_log_sd`, `stand_in_log_se`, `interpolation_error` (of beta).
+      and the mean index it gives), `common_log_sd`, `interpolation_error` (of beta).
     - `location_uncertainty`: MAP and `proposed_in_sample`, each `{nation: E, zones: [{speed, **E}]}`, for the
       true pressure over the map's. "proposed" is judged on left-out stations. E holds `stations`, `median`,
-      the predictive `bias` and `cov`, `observed_cov`, `noise_cov` (sampling), `true_cov` and `status`.
+      `median_log_se`, the predictive `bias` and `cov`, `observed_cov`, `noise_cov` (sampling), `true_cov`
+      and `status`.
     - `factors`: MAP: `{nation: F, zones: [{speed, **F}], groups: [{name, **F}], share_needing_more}`. F holds
       `partial_factor`, `regions` (a count), their own `lowest` and `highest` factor, and their mean `beta`
       under the code's factor. The share is the weight of the regions that need more than the code's factor.
     - `beta`: MAP: `{code_factor, national_factor, zone_factors, region_factors}`, each the weighted
       `{mean, sd, min, max}` of the regions' indices under that choice of factors.
-    - `hidden_safety`: the fields of `wmap.reliability.HiddenSafety` for this revision, `partial_factor` (the
-      code's times `added_factor`), `stations` and `words`; None without a current map or enough stations.
+    - `hidden_safety`: the fields of `wmap.reliability.HiddenSafety` from the maps' errors at `stations`
+      left-out stations; `by_regions`, a second `{failure_ratio, added_factor}`; `partial_factor`, the code's
+      times the larger added factor if that is above 1; and `words`. None without a current map or enough
+      stations.
     """
 
     regions: DataFrame
@@ -65,56 +66,60 @@ def assess_safety(
     folder: Path,
     notes: Notes,
     common_log_sd: float = 0.0,
+    correlation: float = 0.0,
 ) -> Safety:
     """Judge both maps. Speeds are m/s in the map's quantity.
 
     Args:
         regions: `region, current_speed, proposed_speed, characteristic_speed` (the best estimate of the true
-            one), `cov` (of v^w), `log_se` (of the characteristic speed), `weight` and `group`.
+            one), `cov` (of v^w), `log_se` (of the speed, without `common_log_sd`), `weight` and `group`.
         stations: `characteristic_speed, log_se, current_speed, proposed_speed`, and `held_out_speed`, the
             zone that the station's region gets without the station.
         common_log_sd: The uncertainty of ln speed that all stations share, such as a gust conversion's.
+        correlation: The average correlation between two stations' sampling errors.
 
     Each uncertainty counts once. A region's index holds its own map error and its standard error, and so
-    no location uncertainty; hidden safety holds the location uncertainty, and so no regional error.
+    no location uncertainty; hidden safety at the stations holds the location uncertainty, and nothing of
+    the regions but their mean COV.
     """
-    portfolio = _with_target(choose_portfolio(settings, code, folder), settings, notes)
+    portfolio = choose_portfolio(settings, code, folder, notes)
+    witnesses = Witnesses(stations, float(np.clip(correlation, 0, 0.99)))
     order = np.argsort(regions["region"].to_numpy(str), kind="stable")  # so that sums ignore the row order
-    truth, cov = (_positive(regions, column)[order] for column in ("characteristic_speed", "cov"))
-    places = order[np.isfinite(truth) & (cov < 2)]
+    usable = _positive(regions, "characteristic_speed") + regions["log_se"].to_numpy(float, na_value=np.nan)
+    places = order[(np.isfinite(usable) & (_positive(regions, "cov") < 2))[order]]
     known = regions.iloc[places]
 
     columns = {name: np.full(len(regions), np.nan) for pair in _COLUMNS.values() for name in pair}
     summary: dict[str, Any] = {
         "basis": _basis(portfolio, common_log_sd),
-        "location_uncertainty": map_errors(stations, notes),
+        "location_uncertainty": map_errors(witnesses, notes),
         "factors": dict.fromkeys(_COLUMNS),
         "beta": dict.fromkeys(_COLUMNS),
         "hidden_safety": None,
     }
     speeds = {name: _positive(known, f"{name}_speed") for name in _COLUMNS}
-    shifts = {
-        name: 2 * np.log(speed / _positive(known, "characteristic_speed"))
-        for name, speed in speeds.items()
-        if np.isfinite(speed).any()
-    }
+    truth = _positive(known, "characteristic_speed")
+    shifts = {name: 2 * np.log(speed / truth) for name, speed in speeds.items() if np.isfinite(speed).any()}
     if shifts:
         cov, weight = _positive(known, "cov"), np.nan_to_num(_positive(known, "weight"))
-        log_se = known["log_se"].to_numpy(float, na_value=np.nan)
-        if not np.isfinite(log_se).all():
-            summary["basis"]["stand_in_log_se"] = stand_in = stand_in_log_se(stations, notes)
-            log_se = np.where(np.isfinite(log_se), log_se, stand_in)
-        every_shift = np.concatenate([shift[np.isfinite(shift)] for shift in shifts.values()])
-        table = IndexTable(portfolio, cov, 2 * np.hypot(log_se, common_log_sd), every_shift)
-        rows = np.arange(len(known))
-        best, _ = minimise(lambda x: table.penalty(table.moments(x, rows)), np.full(rows.size, table.start))
+        mean_cov = float(shares_of(weight) @ cov)
+        log_sd = 2 * np.hypot(known["log_se"].to_numpy(float), common_log_sd)
+        # The table's last row is a place of average climate whose map is known to be right.
+        table = IndexTable(portfolio, np.append(cov, mean_cov), np.append(log_sd, 0), [*shifts.values()])
+        best = table.best_margins()
+        summary["basis"] |= {
+            "cov": mean_cov,
+            "exact_map_factor": np.exp(best[-1]),
+            "exact_map_beta": table.moments(best[-1:], np.array([cov.size]))[0, 0],
+            "interpolation_error": table.error,
+        }
         groups = _groups(settings, regions, known)
         for name, shift in shifts.items():
             judged = judge_map(
                 table,
                 speed=speeds[name],
                 shift=shift,
-                best_margin=best,
+                best_margin=best[:-1],
                 weight=weight,
                 groups=groups,
                 present_factor=code.partial_factor,
@@ -122,46 +127,20 @@ def assess_safety(
             for column, values in zip(_COLUMNS[name], (judged.beta, judged.partial_factor), strict=True):
                 columns[column][places] = values
             summary["factors"][name], summary["beta"][name] = judged.factors, judged.scatter
-
-        mean_cov = float(np.average(cov, weights=weight if weight.any() else None))
-        climate = replace(portfolio.climate, cov=mean_cov)
-        exact = calibrate(portfolio, climate=climate)
-        summary["basis"] |= {
-            "cov": mean_cov,
-            "exact_map_factor": exact.partial_factor,
-            "exact_map_beta": exact.after.mean if exact.after else None,
-            "interpolation_error": table.error,
-        }
-        if "current" in shifts:
-            national = replace(portfolio, climate=replace(climate, map_error=common_error(common_log_sd)))
-            changed = not np.array_equal(speeds["current"], speeds["proposed"], equal_nan=True)
-            summary["hidden_safety"] = added_factor(national, stations, changed=changed, notes=notes)
+        if len(shifts) == 2:
+            current, proposed = (np.log(code.partial_factor) + shift for shift in shifts.values())
+            common = Lognormal.from_parameters(log_mean=0, log_sd=2 * common_log_sd)
+            summary["hidden_safety"] = added_factor(
+                replace(portfolio, climate=replace(portfolio.climate, cov=mean_cov, map_error=common)),
+                witnesses,
+                over_regions(table, current, proposed, weight),
+                changed=not np.array_equal(current, proposed, equal_nan=True),
+                notes=notes,
+            )
 
     status = _status(regions, places, columns, notes)
     table_of_regions = DataFrame({"region": regions["region"], **columns, "safety_status": status})
     return Safety(table_of_regions, plain(summary))
-
-
-def _with_target(portfolio: Portfolio, settings: ReliabilitySettings, notes: Notes) -> Portfolio:
-    period = settings.reference_period
-    if settings.target is not None and period is None:
-        years = portfolio.reference_period
-        notes.warn(
-            TOPIC, f"reliability.target is taken over {years:g} year(s). Set reference_period to say so."
-        )
-    try:
-        aimed = portfolio.with_target(settings.target, reference_period=period)
-    except InputError as error:
-        notes.warn(TOPIC, f"reliability.reference_period is not used. {error}")
-        return portfolio
-    if settings.target is None and aimed.reference_period != portfolio.reference_period:
-        notes.warn(
-            TOPIC,
-            f"The target {portfolio.target:.2f} over {portfolio.reference_period:g} year(s) is taken as "
-            f"{aimed.target:.2f} over {period:g}, as if years failed independently. The two lead to "
-            "different factors; set reliability.target to choose your own.",
-        )
-    return aimed
 
 
 def _basis(portfolio: Portfolio, common_log_sd: float) -> dict[str, Any]:
@@ -174,7 +153,7 @@ def _basis(portfolio: Portfolio, common_log_sd: float) -> dict[str, Any]:
         "structural": has_structures(portfolio),
         "partial_factor": portfolio.partial_factor,
         "common_log_sd": common_log_sd,
-    } | dict.fromkeys(["cov", "exact_map_factor", "exact_map_beta", "stand_in_log_se", "interpolation_error"])
+    } | dict.fromkeys(["cov", "exact_map_factor", "exact_map_beta", "interpolation_error"])
 
 
 def _positive(table: DataFrame, column: str) -> Array:

@@ -49,7 +49,7 @@ def judge_map(
             "regions": rows.size,
             "lowest": needed[rows].min() if rows.size else None,
             "highest": needed[rows].max() if rows.size else None,
-            "beta": _shares(weight[rows]) @ beta[rows] if rows.size else None,
+            "beta": shares_of(weight[rows]) @ beta[rows] if rows.size else None,
         }
         for factor, rows in zip(pooled, pools, strict=True)
     ]
@@ -58,7 +58,7 @@ def judge_map(
     rows = pools[0]
 
     def scatter(factor: Array | float) -> dict[str, float] | None:
-        index, shares = table.moments(np.log(factor) + shift[rows], rows)[0], _shares(weight[rows])
+        index, shares = table.moments(np.log(factor) + shift[rows], rows)[0], shares_of(weight[rows])
         if not rows.size or np.isnan(index).any():
             return None
         mean = shares @ index
@@ -70,13 +70,13 @@ def judge_map(
         }
 
     return MapSafety(
-        beta,
-        needed,
+        np.where(solved, beta, np.nan),
+        np.where(solved, needed, np.nan),
         {
             "nation": entries[0],
             "zones": [{"speed": zone} | entry for zone, entry in zip(zones, by_zone, strict=True)],
             "groups": [{"name": name} | entry for name, entry in zip(groups, by_group, strict=True)],
-            "share_needing_more": _shares(weight[rows]) @ (needed[rows] > present_factor)
+            "share_needing_more": shares_of(weight[rows]) @ (needed[rows] > present_factor)
             if rows.size
             else None,
         },
@@ -89,7 +89,7 @@ def judge_map(
     )
 
 
-def _shares(weight: Array) -> Array:
+def shares_of(weight: Array) -> Array:
     """Weights that sum to 1. Regions that all weigh nothing, such as uninhabited ones, count equally."""
     return weight / weight.sum() if weight.any() else np.full(weight.size, 1 / max(weight.size, 1))
 
@@ -104,7 +104,7 @@ def _pooled_factors(
         return factors
     sizes = [pools[index].size for index in filled]
     rows = np.concatenate([pools[index] for index in filled])
-    shares = np.concatenate([_shares(weight[pools[index]]) for index in filled])
+    shares = np.concatenate([shares_of(weight[pools[index]]) for index in filled])
 
     def mean(values: Array) -> Array:
         return np.add.reduceat(values * shares, np.cumsum([0, *sizes[:-1]]), axis=-1)
