@@ -1,23 +1,22 @@
 """FORM solves per CPU second, wmap against OpenTURNS, on simulated seven-variable cases.
 
-    python scripts/benchmarks/form.py [CASES] [PEER_CASES]
+    python scripts/benchmarks/form.py [PEER_CASES]
 
-OpenTURNS solves one case at a time, so it is timed on the first PEER_CASES of them. Its speed depends
-greatly on how it is set up, so each usual set-up gets a row.
+OpenTURNS solves one case at a time, so it is timed on the first PEER_CASES (500) of the 10,000, in the
+quickest of four usual set-ups. Both times include building the distributions.
 """
 
-import os
-
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-
 import sys
-import time
+from functools import partial
 from typing import Any
 
 import numpy as np
 import openturns as ot
+from _measure import race, show
 
 from wmap.reliability import Gumbel, Lognormal, Normal, form
+
+CASES, REPEATS = 10_000, 40
 
 # A steel member under permanent load and wind, after Baravalle and Köhler. The wind's COV differs by case.
 VARIABLES = {
@@ -89,47 +88,29 @@ def with_openturns(cases: np.ndarray, function: str, solver: str) -> np.ndarray:
     return np.array(betas)
 
 
-def run(cases: int = 10_000, peer_cases: int = 100) -> list[dict[str, Any]]:
-    """One row for each set-up of OpenTURNS."""
+def run(peer_cases: int = 500) -> list[dict[str, str]]:
     ot.Log.Show(ot.Log.NONE)
-    table = simulated_cases(cases)
-    with_wmap(table)
-    start, repeats = time.process_time(), 5
-    for _ in range(repeats):
-        ours = with_wmap(table)
-    rate = repeats * cases / (time.process_time() - start)
-    rows = []
-    for function, solver in PEER_SETUPS:
-        start = time.process_time()
-        theirs = with_openturns(table[:peer_cases], function, solver)
-        peer_rate = theirs.size / (time.process_time() - start)
-        rows.append(
-            {
-                "peer": f"OpenTURNS {ot.__version__}, {function} function, {solver}",
-                "cases": cases,
-                "peer_cases": theirs.size,
-                "wmap_per_second": rate,
-                "peer_per_second": peer_rate,
-                "ratio": rate / peer_rate,
-                "largest_difference": float(np.nanmax(np.abs(ours[:peer_cases] - theirs))),
-                "wmap_unsolved": int(np.isnan(ours).sum()),
-                "peer_unsolved": int(np.isnan(theirs).sum()),
-            }
-        )
-    return rows
-
-
-def main() -> None:
-    rows = run(*map(int, sys.argv[1:]))
-    print(
-        f"wmap: {rows[0]['wmap_per_second']:,.0f} solves per CPU second, {rows[0]['wmap_unsolved']} unsolved"
+    cases = simulated_cases(CASES)
+    trials = race(*(partial(with_openturns, cases[:30], *setup) for setup in PEER_SETUPS))
+    function, solver = PEER_SETUPS[int(np.argmin([seconds for seconds, _ in trials]))]
+    (our_time, ours), (their_time, theirs) = race(
+        lambda: [with_wmap(cases) for _ in range(REPEATS)][-1],
+        lambda: with_openturns(cases[:peer_cases], function, solver),
+        rounds=3 if peer_cases < 2000 else 1,
     )
-    for row in rows:
-        print(
-            f"{row['peer']}: {row['peer_per_second']:,.1f} per second, {row['peer_unsolved']} unsolved; "
-            f"wmap is {row['ratio']:,.0f} times as fast, indices within {row['largest_difference']:.1e}"
-        )
+    our_rate, their_rate = REPEATS * CASES / our_time, theirs.size / their_time
+    difference = np.nanmax(np.abs(ours[:peer_cases] - theirs))
+    unsolved = f"{np.isnan(ours).sum()} unsolved by wmap, {np.isnan(theirs).sum()} by OpenTURNS"
+    return [
+        {
+            "work": f"FORM on {CASES:,} simulated seven-variable cases",
+            "against": f"OpenTURNS {ot.__version__} ({function} function, {solver})",
+            "target": "3,000 times the solves per CPU second, at the same index to 1e-4",
+            "measured": f"{our_rate / their_rate:,.0f} times ({our_rate:,.0f} against {their_rate:,.0f})",
+            "agreement": f"indices within {difference:.0e} on {theirs.size:,} cases; {unsolved}",
+        }
+    ]
 
 
 if __name__ == "__main__":
-    main()
+    show(run(*map(int, sys.argv[1:])))
