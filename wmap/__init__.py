@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from wmap._api import check, example, lookup, open
 from wmap._errors import InputError, WmapError
+from wmap._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from wmap._simulation import simulate
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
     from wmap.spatial._cube import fit_cube
     from wmap.study._portfolio import load_portfolio
 
-__version__ = "0.1.0"
 __all__ = [
     "InputError",
     "Result",
