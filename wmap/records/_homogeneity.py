@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -15,8 +16,7 @@ from wmap.study._records import Quality
 _SIGNIFICANCE = 0.01
 _SMALLEST_CHANGE = 0.1
 _SWITCH = 1.55  # under the smallest large ratio of two units, 1.61 km/h to the mph
-_UNIT_RATIOS = {1.609: "mph and km/h", 1.852: "knots and km/h", 1.944: "m/s and knots", 2.237: "m/s and mph"}
-_UNIT_RATIOS |= {3.6: "m/s and km/h", 10: "m/s and 0.1 m/s"}
+_pairs = lru_cache(maxsize=256)(np.triu_indices)
 
 
 def pettitt(values: np.ndarray) -> tuple[int, float]:
@@ -32,7 +32,7 @@ def pettitt(values: np.ndarray) -> tuple[int, float]:
 
 def mann_kendall(years: np.ndarray, values: np.ndarray) -> tuple[float, float]:
     """Sen's slope, and the two-sided p-value of the Mann-Kendall test with its allowance for ties."""
-    early, late = np.triu_indices(len(values), 1)
+    early, late = _pairs(len(values), 1)
     slopes = (values[late] - values[early]) / (years[late] - years[early])
     n, ties = len(values), np.unique(values, return_counts=True)[1]
     variance = (n * (n - 1) * (2 * n + 5) - (ties * (ties - 1) * (2 * ties + 5)).sum()) / 18
@@ -55,15 +55,11 @@ def check_series(
             continue
         ratios = _switched(speeds[at], levels[at], network)
         for row, ratio in zip(at[ratios != 1], ratios[ratios != 1], strict=True):
-            units = _UNIT_RATIOS[
-                min(_UNIT_RATIOS, key=lambda known: abs(abs(math.log(ratio)) - math.log(known)))
-            ]
-            odd["unit switch"][row] = f"{ratio:.2f} times the station's other years, as if {units} were mixed"
-        at = at[ratios == 1]
+            odd["unit switch"][row] = f"{ratio:.2f} times the station's other years, as if in another unit"
+        at = at[(ratios == 1) & ~spiked[at]]
         typical = np.median(speeds[at]) if len(at) else np.nan
         for row in at[speeds[at] < 0.5 * typical]:
             odd["low year"][row] = f"under half the station's usual annual maximum of {typical:.1f} m/s"
-        at = at[~spiked[at]]
         if len(at) >= 15:
             tests += 2
             shifts += [(at[place], *shift) for place, *shift in _shifts(years[at], speeds[at])]
@@ -99,13 +95,15 @@ def _switched(speeds: np.ndarray, levels: np.ndarray, network: float) -> np.ndar
     n = len(logs)
     # Everyday wind hardly varies between years, so with daily records one odd year is enough.
     shortest = 1 if daily else 3
-    start, end = np.triu_indices(n + 1, shortest)
+    start, end = _pairs(n + 1, shortest)
     start, end = start[end - start <= n - shortest], end[end - start <= n - shortest]
     if not len(start):
         return ratios
     sums, length = np.r_[0, (logs - logs.mean()).cumsum()], end - start
     best = ((sums[end] - sums[start]) ** 2 / (length * (n - length))).argmax()
     part = (np.arange(n) >= start[best]) & (np.arange(n) < end[best])
+    if abs(logs[part].mean() - logs[~part].mean()) < 0.75 * math.log(_SWITCH):
+        return ratios
     jump = np.median(logs[part]) - np.median(logs[~part])
     scatter = math.sqrt((logs[part].var() * part.sum() + logs[~part].var() * (~part).sum()) / (n - 2))
     lower, upper = (logs[~part], logs[part]) if jump > 0 else (logs[part], logs[~part])

@@ -80,7 +80,7 @@ def read_observations(
                 "table", f"{name}: rows without a count of days pass as complete years: {listing(blank)}."
             )
     if "mechanism" in table:
-        rows["mechanism"] = _mechanisms(table, dated)
+        rows["mechanism"] = _mechanisms(table, dated, notes)
     unnamed = "station" not in table and not settings.station
     if unnamed and rows.duplicated([key for key in ("time", "year", "mechanism") if key in rows]).any():
         require(table, ["station"], settings.columns)  # it must hold several
@@ -254,7 +254,7 @@ def _quantity(table: Table, settings: Observations, notes: Notes, assume: bool) 
     return "gust"
 
 
-def _mechanisms(table: Table, dated: bool) -> pd.Categorical:
+def _mechanisms(table: Table, dated: bool, notes: Notes) -> pd.Categorical:
     """Names that differ only in case or punctuation are one mechanism. A day without one is "other"."""
     codes, texts = table.distinct("mechanism")
     counts = np.bincount(codes, minlength=len(texts))
@@ -271,6 +271,9 @@ def _mechanisms(table: Table, dated: bool) -> pd.Categorical:
                 "mechanism",
                 f"is nearly '{near[0]}'. Correct it, or choose a clearly different name.",
             )
+    totals = pd.Series(counts).groupby(names).sum().drop("", errors="ignore")
+    if totals.max() >= 10 and (few := listing(map(repr, totals.index[totals <= 2]))):
+        notes.warn("mechanism", f"{table.name}: only a row or two have the mechanism {few}. Is that a slip?")
     empty = names == ""
     if not dated and not empty.all():
         table.refuse(empty[codes], "mechanism", "is empty. Name the kind of storm on every row.")

@@ -12,6 +12,8 @@ from wmap.study._records import Quality
 _CEILING = {"gust": 80.0, "mean-10min": 55.0, "mean-hourly": 52.0}  # nothing lower is called impossible
 _RARE = 3.902 - 0.367  # from the median to the 50-year value of a Gumbel distribution, in scales
 _QUARTILES = 1.573  # from its lower to its upper quartile
+_WIDEST = 0.15  # the largest scale, as a share of the median, that is put down to the climate
+_STORM = (1.25, 2.5)  # what a witness to a great storm shows; more may be a spike of its own
 _ALONE = 1.15  # how much higher a value must be where there is no neighbour to contradict it
 
 
@@ -22,7 +24,11 @@ def _climates(rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     by_year = rows.groupby([codes, rows["year"].to_numpy()])
     days = by_year.size() if "time" in rows else by_year["days"].max().fillna(365)
     highest = by_year["speed"].max()
-    maxima = highest[(days >= 180) & (highest > 0)].groupby(level=0)
+    highest = highest[(days >= 180) & (highest > 0)]
+    # A sensor that overflows gives the same high value year after year.
+    repeats = highest.groupby([highest.index.get_level_values(0), highest.to_numpy()]).transform("size")
+    overflow = (repeats >= 3) & (highest > 1.7 * highest.groupby(level=0).transform("quantile", 0.25))
+    maxima = highest[~overflow].groupby(level=0)
     enough = maxima.size().reindex(stations, fill_value=0) >= 5
     typical = maxima.median().reindex(stations).where(enough)
     scale = ((maxima.quantile(0.75) - maxima.quantile(0.25)) / _QUARTILES).reindex(stations).where(enough)
@@ -31,7 +37,7 @@ def _climates(rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
         windy = daily.quantile(0.98).where(daily.count() >= 50).reindex(stations)
         spoilt = typical > 2 * windy
         typical, scale = typical.mask(spoilt).fillna(1.4 * windy), scale.mask(spoilt)
-    typical = typical.where(typical > 0)
+    typical, scale = typical.where(typical > 0), scale.clip(upper=_WIDEST * typical)
     return typical.fillna(typical.dropna().median()).to_numpy(), scale.to_numpy()
 
 
@@ -89,7 +95,7 @@ def find_spikes(
         alone = np.isnan(support)
         if (
             ratio * (0.6 if dated else 0.75) <= support < settings.impossible_ratio
-            or (adjacent >= 0.65 * ratio and ratio < 2)
+            or (0.65 * ratio <= adjacent < _STORM[1] and ratio < 2)
             or (alone and ratio < _ALONE * settings.suspect_ratio)
         ):
             continue
@@ -101,7 +107,7 @@ def find_spikes(
             evidence.append(f"the days before and after reached {adjacent * usual:.1f} m/s")
         if dated and rows["thunder"].iloc[at]:
             evidence.append("a thunder day, when a gust can be local")
-        found[at] = ("; ".join(evidence), any(1.25 < value < 2.5 for value in (support, adjacent)))
+        found[at] = ("; ".join(evidence), any(_STORM[0] < value < _STORM[1] for value in (support, adjacent)))
     at = np.array(list(found), int)
     calm_around = ~np.array([stormy for _, stormy in found.values()], bool)
     extreme = calm_around & (speeds[at] > _CEILING[quantity])

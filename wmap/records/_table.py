@@ -255,7 +255,7 @@ def _data_rows(table: Table, notes: Notes) -> Table:
     if len(data) > 1 and all(_UNIT.fullmatch(word) for word in words(data[0])):
         units = [_cells.as_text(cell).strip("()[]-") for cell in table.cells.iloc[data[0]]]
         header = [f"{t} ({u})" if unit_in(u) else t for t, u in zip(table.header, units, strict=True)]
-        if len(words(data[0])) > 1 or any(units):
+        if len(table.header) > 1 or any(units):
             table, data = replace(table, header=header), data[1:]
     while len(data) > 1 and _is_footer(last := words(data[-1]), filled[data[0]]):
         notes.warn("table", f"{table.name}, row {table.rows[data[-1]]}: skipped the footer '{last[0][:60]}'.")

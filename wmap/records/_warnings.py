@@ -92,7 +92,12 @@ def other_findings(found: pd.DataFrame, counted: pd.Series, notes: Notes) -> Non
     found = found.rename(columns={"value": "speed", "time": "year"})
     removed = found[found["action"] == REMOVED]
     if len(rows := removed[removed["check"] == "impossible"]):
-        notes.warn("quality", f"Removed as impossible ({len(rows)}): {_named(rows, 5)}.", serious=True)
+        notes.warn(
+            "quality",
+            f"Removed as impossible ({len(rows)}): {_named(rows, 5)}. If a period is in another unit, "
+            "give that under [[observations.periods]].",
+            serious=True,
+        )
     if len(
         rows := removed[removed["check"].isin(["spike", "source flag", "stuck", "unit switch", "low year"])]
     ):

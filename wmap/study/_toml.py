@@ -42,6 +42,8 @@ def _remedy(text: str, error: str) -> str:
     line = text.split("\n")[int(place[1]) - 1 if place else -1]
     if re.search("[“”„‘’]", line):
         return 'Replace the curly quotes by straight ones (").'
+    if line.startswith("```"):
+        return "Remove the lines of backticks, which came along from a web page."
     if "\u00a0" in line:
         return "Replace the no-break space in that line by a plain one."
     if "\\" in line:
