@@ -48,7 +48,7 @@ def _letters(font: str) -> frozenset[int]:
 def _finish(ax: Axes, place: str = "best") -> Axes:
     ax.spines[["top", "right"]].set_visible(False)
     if ax.get_legend_handles_labels()[0]:
-        for text in ax.legend(fontsize=8, frameon=False, loc=place).get_texts():
+        for text in ax.legend(fontsize=8, edgecolor="0.85", framealpha=0.9, loc=place).get_texts():
             text.set(**literal(text.get_text()))
     return ax
 

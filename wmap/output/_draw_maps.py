@@ -14,7 +14,7 @@ from wmap.output._layers import DOWN, INK, UP, Layer, evidence_marks
 from wmap.output._view import View
 
 
-def region_paths(atlas: Atlas, detail: int = 1500) -> list[Path]:
+def region_paths(atlas: Atlas, detail: int = 1200) -> list[Path]:
     """A path for each region, in the atlas's drawing order."""
     outlines = atlas.outlines(detail)
     codes = np.full(len(outlines.points), Path.LINETO)

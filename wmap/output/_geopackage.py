@@ -18,7 +18,7 @@ from wmap.output._view import View
 from wmap.spatial._earth import LONLAT
 from wmap.study._section import METRES_PER_SECOND
 
-_SLIVER = 0.001  # degrees, about 100 m: the greatest mean width of a gap that is no lake
+_SLIVER = 0.002  # degrees, about 200 m: the greatest mean width of a gap that is no lake
 
 
 def write_geopackage(view: View, path: Path) -> None:

@@ -106,7 +106,7 @@ _Classes = tuple[Floats, list[str], list[str]]
 
 def _ramp(name: str, count: int, start: float = 0.08, stop: float = 0.82) -> list[str]:
     places = np.linspace(start, stop, count) if count > 1 else [(start + stop) / 2] * count
-    return [to_hex(colormaps[name](place)) for place in places]
+    return [to_hex(colour) for colour in colormaps[name](places)]
 
 
 def _exact(values: Floats, labels: list[str], colours: list[str]) -> _Classes:
@@ -141,6 +141,8 @@ def _ranges(edges: Floats) -> list[str]:
 
 
 def _graded(values: pd.Series, ramp: str, scale: float = 1) -> _Classes:
+    if np.isclose(values.min(), values.max(), rtol=1e-4):
+        return np.array([]), [f"{values.min() * scale:.3g} everywhere"], _ramp(ramp, 1)
     edges = _edges(values.to_numpy(float) * scale, 8)
     return edges[1:-1] / scale, _ranges(edges), _ramp(ramp, len(edges) - 1)
 
@@ -152,4 +154,4 @@ def _around(values: pd.DataFrame, centre: float, ramp: str) -> _Classes:
     edges = (centre + offsets).round(9)
     middles = (offsets[1:] + offsets[:-1]) / 2
     places = 0.5 + np.sign(middles) * (0.06 + 0.33 * np.abs(middles) / np.abs(offsets).max())
-    return edges[1:-1], _ranges(edges), [to_hex(colormaps[ramp](place)) for place in places]
+    return edges[1:-1], _ranges(edges), [to_hex(colour) for colour in colormaps[ramp](places)]

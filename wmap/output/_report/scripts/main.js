@@ -28,7 +28,8 @@ document.addEventListener("choose", ({ detail: { place, travel = false, focus = 
   // On a narrow screen the panel is below the map: show its top, and as much of the map as fits above it.
   const below = panel.offsetTop > byId("atlas").offsetTop;
   const { top } = panel.getBoundingClientRect();
-  if (below && (travel || top > innerHeight - 140)) scrollBy(0, top - innerHeight + (travel ? innerHeight * 0.6 : 140));
+  const room = travel ? innerHeight * 0.6 : 140;
+  if (below && (travel || top < 0 || top > innerHeight - room)) scrollBy(0, top - innerHeight + room);
   else if (!below && travel) byId("overview").scrollIntoView({ block: "nearest" });
 });
 

@@ -142,11 +142,11 @@ function createMap() {
   });
   for (const type of ["pointerup", "pointercancel"]) {
     root.addEventListener(type, (event) => {
-      const tapped = pointers.delete(event.pointerId) && type === "pointerup" && travelled < 6;
+      pointers.delete(event.pointerId);
       root.classList.remove("dragging");
-      if (tapped) choose(placeAt(event.clientX, event.clientY));
     });
   }
+  root.addEventListener("click", (event) => travelled < 6 && choose(placeAt(event.clientX, event.clientY)));
   root.addEventListener("pointerleave", () => point(null));
   root.addEventListener("blur", () => point(null));
   root.addEventListener("dblclick", (event) => zoomBy(2, event));
