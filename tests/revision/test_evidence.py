@@ -47,6 +47,17 @@ def test_shared_storms_neither_bias_the_map_nor_narrow_its_intervals():
     assert np.mean(np.abs(error) < 1.645 * se) > 0.82
 
 
+def test_the_error_that_all_stations_share_is_as_large_as_stated():
+    found = []
+    for seed in range(100):
+        evidence = network(seed, shared=True)
+        own, log_se = evidence.own_speeds(P)
+        fit = wmap.reliability.location_uncertainty(own / DESIGN, log_se=log_se, correlation=evidence.shared)
+        found.append([fit.log_mean, fit.log_mean_se])
+    actual, stated = np.sqrt(np.mean(np.square(found), axis=0))
+    assert actual == pytest.approx(stated, rel=3 / np.sqrt(2 * 100))
+
+
 def test_a_right_map_is_seldom_rejected_anywhere():
     networks = [network(seed, shared=False) for seed in range(40)]
     # The false discovery rate is 10 %: of 40 networks, over 8 would reject one time in sixty.
