@@ -13,7 +13,7 @@ import sys
 import dask
 import psutil
 from dask_jobqueue import SLURMCluster
-from distributed import Client
+from distributed import Client, Status
 
 import wmap
 
@@ -72,6 +72,9 @@ def submit(cluster: SLURMCluster, jobs: int) -> None:
     try:
         cluster.sync(submitted)
     except (RuntimeError, ValueError) as error:
+        for job in cluster.workers.values():
+            if job.job_id is None:
+                job.status = Status.failed  # or closing the cluster stumbles over it
         raise wmap.WmapError(f"SLURM did not take the jobs. {error}") from None
 
 

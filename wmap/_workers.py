@@ -100,8 +100,13 @@ def local_threads() -> int:
     threads = int(dask.config.get("num_workers", None) or CPU_COUNT)
     with suppress(OSError):  # a cluster that has gone sets no bound
         if (client := active_client()) and client.status == "running":
-            return min(threads, sum(client.nthreads().values()) or threads)
+            return min(threads, _cluster_threads(client) or threads)
     return threads
+
+
+def _cluster_threads(client: Client) -> int:
+    # A busy scheduler is given a minute, however short the wait for workers.
+    return sum(client.nthreads(callback_timeout=max(timeout("worker"), 60)).values())
 
 
 def timeout(name: str) -> float:
@@ -144,7 +149,7 @@ class _Cluster:
     def threads(self) -> int:
         if (now := time.monotonic()) - self._looked >= _SECONDS_BETWEEN_LOOKS:
             with _explained():
-                threads = sum(self._client.nthreads().values())
+                threads = _cluster_threads(self._client)
             if threads or self._threads:
                 self._manned = now
             if not threads and (self._threads or self._looked < 0):

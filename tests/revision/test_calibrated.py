@@ -8,9 +8,10 @@ from scipy.optimize import brentq
 from tests.countries import THETA, P, W, gumbel, series_of, sites_of
 from wmap.revision._calibrated_test import calibrated_r, false_discovery_rate
 from wmap.revision._estimator import published_climate
-from wmap.revision._regional import check_tail, discordancy, estimate_exponent, l_moments
+from wmap.revision._regional import discordancy, estimate_exponent, l_moments
 from wmap.revision._series import fit_sites
 from wmap.revision._shrinkage import shrink
+from wmap.revision._tail import check_tail
 
 STATIONS = 8000  # a share of 5 % then has a standard error of 0.4 %, with the replicates' own
 
@@ -112,16 +113,16 @@ def test_the_pooled_tail_recovers_the_shape_and_its_effect(shape):
     law = stats.genextreme(-shape)
     mean, sd = law.mean(), law.std()
     series = series_of((200 + 40 * (law.rvs((600, 1, 40), 0) - mean) / sd) ** (1 / W))
-    tail = check_tail(series, fit_sites(series, W, "moments"), P)
+    tail = check_tail(series, fit_sites(series, W, "moments"))
     assert tail.shape == pytest.approx(shape, abs=3 * tail.shape_se)
     shift = np.log((200 + 40 * (law.isf(P) - mean) / sd) / (200 + 40 * THETA)) / W
-    assert tail.log_shift == pytest.approx(shift, abs=0.012)
+    assert tail.log_shift(P) == pytest.approx(shift, abs=0.012)
 
 
 def test_copies_of_one_record_say_no_more_about_the_tail_than_it_does():
     values = gumbel(200, 0.2).rvs((1, 1, 40), 0) ** (1 / W)
     one, many = (series_of(values.repeat(count, 0)) for count in (1, 100))
-    alone, together = (check_tail(s, fit_sites(s, W, "moments"), P).shape_se for s in (one, many))
+    alone, together = (check_tail(s, fit_sites(s, W, "moments")).shape_se for s in (one, many))
     assert together > 0.5 * alone
 
 

@@ -58,6 +58,23 @@ def test_the_error_that_all_stations_share_is_as_large_as_stated():
     assert actual == pytest.approx(stated, rel=3 / np.sqrt(2 * 100))
 
 
+@pytest.mark.parametrize(("shape", "estimator"), [(0.15, "moments"), (0.15, "likelihood"), (-0.15, "moments")])
+def test_a_heavy_tail_raises_the_map_and_a_light_one_does_not_lower_it(shape, estimator):
+    law, country = stats.genextreme(-shape), Country([40] * 100, across=10).everywhere(36)
+    observations = country.frames["observations"]
+
+    def speed(value):
+        return (200 + 40 * (value - law.mean()) / law.std()) ** (1 / W)
+
+    observations["speed"] = speed(law.rvs(len(observations), 0))
+    result = country.revise(settings={"method.estimator": estimator}, observations=observations)
+    regions, truth = result.regions, speed(law.isf(P))
+    assert warned(result, "heavier" if shape > 0 else "lighter")
+    assert (regions["design_speed_low"] < truth).all() and (truth < regions["design_speed_high"]).all()
+    expected = truth if shape > 0 else DESIGN
+    assert regions["design_speed"].mean() == pytest.approx(expected, rel=0.03)
+
+
 def test_a_right_map_is_seldom_rejected_anywhere():
     networks = [network(seed, shared=False) for seed in range(40)]
     # The false discovery rate is 10 %: of 40 networks, over 8 would reject one time in sixty.

@@ -273,3 +273,19 @@ def test_command_reports_cells_and_keeps_its_input(era5, tmp_path, cli):
     assert cli("cube", path, "--out", path).code == 2
     assert path.read_bytes() == before
     assert "cannot be read" in cli("cube", tmp_path / "v.tif", "--out", tmp_path / "w.tif").err
+
+
+def test_command_doubts_stations_in_another_unit_or_place(era5, tmp_path, cli):
+    stations, path = tmp_path / "stations.csv", packed(era5, tmp_path / "era5.nc")
+    for lat, code, message in ((50, 0, "3.60 times the cube's"), (-50, 2, "Only 0 of the 4 stations")):
+        rows = [f"s{i},{60 * i - 180},{lat},{3.6 * LEVEL[1, i]}" for i in range(4)]
+        stations.write_text("\n".join(["station,lon,lat,v50", *rows]))
+        run = cli("cube", path, "--out", tmp_path / "v.tif", "--stations", stations)
+        assert run.code == code
+        assert message in run.err
+
+
+def test_gev_on_squared_speeds(era5):
+    cube = fit_cube(era5, model="gev", exponent=2, period=100, shape_prior=(0, 1e-4))
+    level = np.apply_along_axis(lambda v: stats.gumbel_r.isf(0.01, *stats.gumbel_r.fit(v**2)), 0, MAXIMA)
+    assert_level(cube, np.sqrt(level))  # so narrow a prior leaves a Gumbel

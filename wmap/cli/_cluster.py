@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import logging
 import re
+import signal
 import tempfile
 import time
 from collections.abc import Iterator
@@ -68,6 +69,7 @@ def _local(workers: int) -> Iterator[Client]:
             dashboard_address=f"{_LOOPBACK}:0",
             local_directory=scratch,
             silence_logs=logging.CRITICAL,
+            preload=[__name__],
         ) as local,
         Client(local) as client,
     ):
@@ -76,8 +78,15 @@ def _local(workers: int) -> Iterator[Client]:
         yield client
 
 
+def dask_setup(worker: object) -> None:
+    """Run by each local worker as it starts. Ctrl-C reaches it too, but ending it is the client's job."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
 @contextmanager
 def _connect(scheduler: str) -> Iterator[Client]:
+    import asyncio
+
     from distributed import Client
 
     from wmap._workers import timeout
@@ -85,15 +94,27 @@ def _connect(scheduler: str) -> Iterator[Client]:
     seconds = timeout("connect")
     address = _address(scheduler, seconds)
     try:
+        # Client's own timeout does not cover a port that accepts and stays silent, as the dashboard's does.
+        asyncio.run(asyncio.wait_for(_greet(address, seconds), seconds))
         client = Client(address, timeout=seconds)
-    except (OSError, RuntimeError, TypeError) as error:
+    except Exception as error:  # whatever else listens there can answer anything
         reason = f"within {seconds:g} s" if isinstance(error, OSError) else f"({error})"
         raise WmapError(
             f"No dask scheduler answered at {address} {reason}. Check that `dask scheduler` runs there, "
-            "or leave out --scheduler."
+            "and that the port is not its dashboard's."
         ) from None
     with client:
         yield client
+
+
+async def _greet(address: str, seconds: float) -> None:
+    from distributed import Security, rpc
+
+    async with rpc(
+        address, timeout=seconds, connection_args=Security().get_connection_args("client")
+    ) as peer:
+        if (kind := (await peer.identity())["type"]) != "Scheduler":
+            raise ValueError(f"that is a {kind.lower()}")
 
 
 def _address(scheduler: str, seconds: float) -> str:

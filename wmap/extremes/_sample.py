@@ -134,11 +134,15 @@ class Sample:
             informative = np.count_nonzero(self.speeds >= self.censor_below[:, None], axis=1)
         codes = np.zeros(len(count), dtype=np.int8)
         codes[high - np.where(np.isinf(low), 0, low) <= 1e-12 * np.abs(high)] = Status.NO_SCATTER
-        if self.rounding is not None:
+        if not self.is_exact:
             # When all intervals share a point, the likelihood is highest with no scatter at all.
-            lowest_top = np.fmin.reduce(self.speeds + self.rounding, axis=1)
-            highest_foot = np.fmax.reduce(self.speeds - self.rounding, axis=1)
-            codes[highest_foot <= lowest_top + 1e-12 * np.abs(lowest_top)] = Status.NO_SCATTER
+            # A censored value's interval reaches up to the threshold.
+            half = 0.0 if self.rounding is None else self.rounding
+            lowest_top = np.fmin.reduce(self.speeds + half, axis=1)
+            if self.censor_below is not None:
+                lowest_top = np.maximum(lowest_top, self.censor_below)
+            highest_foot = np.fmax.reduce(self.speeds - half, axis=1)
+            codes[highest_foot * (1 - 1e-12 * np.sign(highest_foot)) <= lowest_top] = Status.NO_SCATTER
         codes[informative < fewest] = Status.TOO_FEW
         if self.exponent != 1:
             codes[low < 0] = Status.NEGATIVE

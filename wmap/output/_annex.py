@@ -88,7 +88,8 @@ def _sheet(book: Workbook, name: str, title: str, notes: Sequence[str], columns:
     _text(sheet, 0, 0, title, book.add_format({"bold": True, "font_size": 13}))
     for row, note in enumerate(notes, 1):
         _text(sheet, row, 0, note, book.add_format({"font_color": "#525e6b"}))
-    last, lines = _FIRST_ROW, {}
+    last = _FIRST_ROW
+    lines: dict[int, int] = {}  # of the rows whose text wraps
     for column, (heading, values, width, form) in enumerate(columns):
         align = {"align": "left" if form == "@" else "center", "valign": "top"}
         sheet.set_column(column, column, width)

@@ -33,6 +33,9 @@ def _against_threshold(scan: ThresholdScan, name: str, confidence: float, ax: Ax
     ax = axes(ax, "Threshold (speed)", f"{name.replace('_', ' ').capitalize()} of {variable(scan.exponent)}")
     ax.fill_between(scan.thresholds, value - half, value + half, **BAND)
     ax.plot(scan.thresholds, value, "o-", color=MODEL, markersize=3)
+    if name != "mean_excess" and (doubtful := (scan.status != "ok") & np.isfinite(value)).any():
+        ax.plot(scan.thresholds[doubtful], value[doubtful], "x", color=SECOND, label="Shape at its limit")
+        legend(ax)
     return ax
 
 
@@ -50,7 +53,7 @@ def plot_stability(
 
 
 def plot_acer(fit: AcerFit, *, ax: Axes | None = None) -> Axes:
-    """The counted rates with their band, and the fitted tail with its own (Fig. 10). A Gumbel tail is straight."""
+    """The counted rates and the fitted tail, each with its band (Fig. 10). A Gumbel tail is straight."""
     one_series(fit.levels)
     if np.isnan(fit.c):
         raise InputError(f"There is no fit to plot: {fit.status}.")
@@ -63,7 +66,8 @@ def plot_acer(fit: AcerFit, *, ax: Axes | None = None) -> Axes:
     limits = power(band.lower, fit.exponent), power(band.upper, fit.exponent)
     ax.fill_betweenx(rates, *limits, label=f"{100 * fit.confidence:g} % interval", **BAND)
     speeds = np.linspace(fit.levels[0], band.level[-1], 100)
-    ax.plot(power(speeds, fit.exponent), fit.rate(speeds), color=MODEL, label=f"Tail, c = {fit.c:.2f}")
+    label = f"Tail, c = {fit.c:.2f}" + ("" if fit.status == "ok" else f" ({fit.status})")
+    ax.plot(power(speeds, fit.exponent), fit.rate(speeds), color=MODEL, label=label)
     ax.axhline(-np.log(0.98), color=SECOND, linestyle=":", label="50 years")
     ax.set_yscale("log")
     return legend(ax)

@@ -47,7 +47,7 @@ def _points(ax: Axes, fit: Fit, x: Floats) -> None:
 def plot_return_levels(
     fit: Fit, *, interval: str | None = None, confidence: float = 0.9, ax: Axes | None = None
 ) -> Axes:
-    """Gumbel paper (Fig. 4): the data, the fit with its `return_interval`, and any predictive distribution."""
+    """Gumbel paper (Fig. 4): the data, the fit with its interval, and any predictive distribution."""
     observed = _ranked(fit)[2] - np.log(fit.rate)
     ax = axes(ax, "Return period (years)", "Speed")
     start = max(observed[0], -1.6)

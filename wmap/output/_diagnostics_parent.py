@@ -16,7 +16,7 @@ _EVENTS_LABEL = "Independent events a year"
 
 
 def plot_weibull(values: ArrayLike, *, ax: Axes | None = None) -> Axes:
-    """The share of speeds above each level, and the fitted parent's: the scale shows the tail that matters."""
+    """The share of speeds above each level, with the fitted parent's, on a scale that shows the tail."""
     one_series(values)
     fit = fit_weibull(values)
     if fit.status != "ok":

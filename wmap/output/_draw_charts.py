@@ -1,7 +1,7 @@
 """Charts of a result and of its stations, drawn with Matplotlib."""
 
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -45,7 +45,7 @@ def _letters(font: str) -> frozenset[int]:
         return frozenset()
 
 
-def _finish(ax: Axes, place: str = "best") -> Axes:
+def _finish(ax: Axes, place: Literal["best", "upper left", "upper right"] = "best") -> Axes:
     ax.spines[["top", "right"]].set_visible(False)
     if ax.get_legend_handles_labels()[0]:
         for text in ax.legend(fontsize=8, edgecolor="0.85", framealpha=0.9, loc=place).get_texts():
@@ -57,7 +57,8 @@ def draw_load_change(view: View, ax: Axes) -> Axes:
     if view.drafted:
         raise InputError("This result has no current map, so there is no load difference to plot.")
     axes(ax, "Required load against today's (%)", "Stations")
-    histogram, base = _charts.load_histogram(view), 0
+    histogram = _charts.load_histogram(view)
+    base = np.zeros(len(histogram.edges) - 1)
     labels = ("calls for a decrease", "undecided", "calls for an increase")
     for counts, label, colour in zip(histogram.series.values(), labels, (DOWN, _GREY, _WARM), strict=True):
         label = f"{label} ({counts.sum()})"
@@ -105,7 +106,7 @@ def draw_sensitivity(view: View, ax: Axes) -> Axes:
 def draw_methods(view: View, ax: Axes) -> Axes:
     axes(ax, f"Published design speed ({view.unit})", f"Calibrated design speed ({view.unit})")
     published, calibrated = view.used["design_speed_published"], view.used["design_speed_calibrated"]
-    ax.plot(published, calibrated, **POINTS | {"color": DOWN, "label": "station"})
+    ax.plot(published, calibrated, "o", markersize=3.5, color=DOWN, label="station")
     ax.axline((published.mean(),) * 2, slope=1, label="equal", **_RULE)
     return _finish(ax, "upper left")
 
@@ -127,7 +128,7 @@ def draw_record(view: View, station: pd.Series, ax: Axes) -> Axes:
     maxima = view.maxima[view.maxima["station"] == station["station"]].dropna(subset="speed")
     flag, colours = _charts.flags(maxima), (INK, "#3f97d0", "#009e73", "#cc79a7")
     for kind, (name, rows) in enumerate(maxima[flag == _charts.USED].groupby("mechanism")):
-        style = {"marker": "oDs^"[kind % 4], "color": colours[kind % 4]}
+        style: dict[str, Any] = {"marker": "oDs^"[kind % 4], "color": colours[kind % 4]}
         ax.plot(
             rows["year"], rows["speed"], label="annual maximum" if name == "all" else name, **POINTS | style
         )

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import matplotlib as mpl
 import matplotlib.style
@@ -114,7 +115,7 @@ def _axes(figure: Figure, left: float, bottom: float, width: float, height: floa
     return figure.add_axes((left / across, bottom / up, width / across, height / up))
 
 
-def _write(figure: Figure, bottom: float, text: str, **style: object) -> None:
+def _write(figure: Figure, bottom: float, text: str, **style: Any) -> None:
     across, up = figure.get_size_inches()
     text = "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
     figure.text(_MARGIN / across, bottom / up, text, va="bottom", **charts.literal(text) | style)

@@ -33,6 +33,7 @@ class Analysis:
     threshold: float | None = None
     threshold_fraction: float | None = None
     run: int = 0
+    years: float | None = None
     events: float | None = None
     interval: str | None = None
     confidence: float = 0.9
@@ -171,6 +172,9 @@ def _distribution(batch: Batch, analysis: Analysis, notes: Notes) -> Tree:
             confidence=analysis.confidence,
             **analysis.simulation,
         )
+        remarks = np.where(fit.status == "ok", interval.status, "ok")
+        for text in sorted(set(remarks.ravel()) - {"ok"}):
+            notes.warn("fit", f"{_labels(batch, (remarks == text).any(axis=0))}: {text}.")
         for i, level in enumerate(levels):
             level |= {name: array[i] for name, array in _take(interval, "lower", "upper", "status").items()}
     if analysis.predictive:
@@ -242,7 +246,8 @@ def _check_threshold(batch: Batch, analysis: Analysis, notes: Notes) -> None:
     level = analysis.level(batch)[:, None]
     above = batch.values > level
     count = above.sum(axis=1)
-    if analysis.run == 0 and (clustered := (above[:, 1:] & above[:, :-1]).sum(axis=1) > 0.2 * count).any():
+    clustered = (above[:, 1:] & above[:, :-1]).sum(axis=1) > 0.2 * count
+    if analysis.run == 0 and analysis.years is None and clustered.any():
         notes.warn(
             "fit", f"{_labels(batch, clustered)}: exceedances come in clusters. Separate them with --run."
         )

@@ -11,7 +11,7 @@ def flat(settings: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
     >>> flat({"method": {"seed": 0, "name": "published"}, "grid": {"name": None}})
     {'method.seed': '0', 'method.name': 'published'}
     """
-    found = {}
+    found: dict[str, str] = {}
     for key, value in settings.items():
         if isinstance(value, Mapping):
             found |= flat(value, f"{prefix}{key}.")

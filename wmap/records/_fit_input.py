@@ -16,6 +16,7 @@ from wmap.records._table import Table, read_table
 
 _CODES = (-99, -99.9, *(sign * code for sign in (1, -1) for code in (999, 999.9, 9999, 9999.9, 99999, 32767)))
 _YEAR = 365.25 * DAY
+_LONGEST_RECORD = 200  # years
 
 
 @dataclass(frozen=True)
@@ -121,6 +122,8 @@ def annual_batch(rows: Rows, *, rounding: float | str | None, min_days: int, not
         # A wind year may put two maxima in one calendar year, but never three.
         if pd.Series(present).groupby([rows.series, years]).sum().max() > 2:
             raise InputError(f"{table.name}: has several values in a year. {remedy}")
+    elif (longest := np.bincount(rows.series, present).max()) > _LONGEST_RECORD:
+        notes.warn("table", f"{table.name}: took {longest:.0f} rows as that many years. If not: {remedy}")
 
     usual = pd.Series(values).groupby(rows.series).transform("median").to_numpy()
     if (odd := (usual > 0) & ((values > 2.5 * usual) | (values < usual / 4))).any():
@@ -149,6 +152,13 @@ def timed_batch(
 ) -> Batch:
     """Series in time: evenly spaced rows (`per_year`), storms within so many `years`, or else dated rows."""
     table = rows.table
+    high = pd.Series(rows.values).groupby(rows.series).transform("quantile", 0.99).to_numpy()
+    if (spikes := (high > 0) & (rows.values > 3 * high)).any():
+        notes.warn(
+            "quality",
+            f"{table.name}: kept values above three times their series' 99 % fractile; check rows "
+            f"{listing(table.rows[spikes])}.",
+        )
     if per_year is not None or years is not None or not ("date" in table or "time" in table):
         values = rows.padded(rows.values)
         if years is not None:

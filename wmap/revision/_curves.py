@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from wmap.revision._evidence import Evidence
-from wmap.revision._stations import interval, own_log_se
+from wmap.revision._stations import station_speed
 
 FITTED, SIMULATED = "fitted", "simulated"
 
@@ -27,11 +27,8 @@ def curve_table(evidence: Evidence) -> pd.DataFrame:
 def _fitted(evidence: Evidence) -> pd.DataFrame:
     parts = []
     for exceedance in {*-np.expm1(-np.exp(-_VARIATES)), evidence.code.design_probability}:
-        log_se = np.hypot(own_log_se(evidence, exceedance), evidence.common_sd)
-        parts.append(
-            {"probability": np.full(len(log_se), 1 - exceedance)}
-            | interval("speed", evidence.climate.speed(exceedance), log_se, evidence.tail.log_shift)
-        )
+        speeds = station_speed(evidence, "speed", exceedance)
+        parts.append({"probability": np.full(len(evidence.lon), 1 - exceedance)} | speeds)
     return _rows(evidence, FITTED, parts)
 
 

@@ -36,7 +36,7 @@ def diagnose(
     _warn_of_coverage(inputs, evidence)
     summary: dict[str, Any] = {
         "homogeneity": dict(zip(evidence.series.mechanisms, evidence.shrunk.homogeneity, strict=True)),
-        "tail": asdict(evidence.tail),
+        "tail": _tail(inputs, evidence),
         "cubes": _cube_errors(inputs, evidence, covariates),
     }
     for mechanism, found in summary["homogeneity"].items():
@@ -46,21 +46,30 @@ def diagnose(
                 f"The stations' COVs{'' if mechanism == 'all' else f' for {mechanism!r}'} differ by more "
                 f"than chance (by about {found['cov_scatter']:.0%}), so they are not one homogeneous region.",
             )
-    if shift := evidence.tail.log_shift:
-        inputs.notes.warn(
-            "tail",
-            f"Pooled, the records have a {'heavier' if shift > 0 else 'lighter'} tail than the Gumbel model "
-            f"(GEV shape {evidence.tail.shape:.2f}), which would move design speeds by "
-            f"{np.expm1(shift):+.1%}. The estimates stay Gumbel, and their intervals are widened. Look at "
-            "the suspect values, the exponent and models.csv.",
-            serious=shift > 0,
-        )
     if isinstance(proposal.wind, KrigedField):
         summary |= {
             "kriging": _kriging(inputs, proposal.wind),
             "cross_validation": cross_validate(evidence, proposal.wind),
         }
     return summary
+
+
+def _tail(inputs: Inputs, evidence: Evidence) -> dict[str, float]:
+    tail, probability = evidence.tail, evidence.code.design_probability
+    allowance = evidence.allowance(probability)
+    if shift := tail.log_shift(probability):
+        done = "The map allows for it, and the stations' estimates do not" if allowance else "Only the intervals allow for it"
+        inputs.notes.warn(
+            "tail",
+            f"Pooled, the records have a {'heavier' if shift > 0 else 'lighter'} tail than the Gumbel model (GEV shape {tail.shape:.2f}), which moves design speeds by {np.expm1(shift):+.1%}. {done}. Look at the suspect values, the exponent and models.csv.",
+            serious=shift > 0,
+        )
+    return {
+        "shape": tail.shape,
+        "shape_se": tail.shape_se,
+        "log_allowance": allowance,
+        "log_shift": evidence.shift_beyond_map,
+    }
 
 
 def _warn_of_stations(inputs: Inputs, evidence: Evidence, used: pd.DataFrame) -> None:

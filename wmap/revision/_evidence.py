@@ -10,10 +10,10 @@ from wmap.revision._calibrated_test import calibrated_r, false_discovery_rate
 from wmap.revision._climate import Climate
 from wmap.revision._estimator import published_climate
 from wmap.revision._published_test import p_value, published_r
-from wmap.revision._regional import TailCheck, check_tail
 from wmap.revision._sampling import influence, readings
 from wmap.revision._series import Series, Sites, fit_sites
 from wmap.revision._shrinkage import Shrunk, shrink
+from wmap.revision._tail import Tail, check_tail
 from wmap.spatial._earth import distances, positions
 from wmap.spatial._variogram import Errors, fit_correlation, groups
 from wmap.study._code import Code
@@ -95,18 +95,28 @@ class Evidence:
         return shrink(self.sites, self.shared)
 
     @cached_property
-    def tail(self) -> TailCheck:
-        return check_tail(self.series, self.sites, self.code.design_probability)
+    def tail(self) -> Tail:
+        return check_tail(self.series, self.sites)
 
     @cached_property
     def climate(self) -> Climate:
         """The study's method's estimate."""
         return published_climate(self.sites) if self.method.name == "published" else self.shrunk.climate
 
+    def common_sd(self, probability: float) -> float:
+        """The uncertainty of ln(speed) that all places share: the conversion, and the shape of the tail."""
+        return float(np.hypot(self.conversion_sd, self.tail.log_sd(probability)))
+
+    def allowance(self, probability: float) -> float:
+        """What the calibrated map adds to ln(speed) for a heavy tail. A light tail lowers nothing."""
+        applies = self.method.name == "calibrated" and self.tail.accepted > 0
+        return self.tail.log_shift(probability) if applies else 0.0
+
     @property
-    def common_sd(self) -> float:
-        """The uncertainty of ln(design speed) that all places share: the conversion, and a heavy tail."""
-        return float(np.hypot(self.conversion_sd, max(self.tail.log_shift, 0)))
+    def shift_beyond_map(self) -> float:
+        """The tail's effect on ln(design speed) that the map leaves out."""
+        probability = self.code.design_probability
+        return self.tail.log_shift(probability) - self.allowance(probability)
 
     @property
     def tested(self) -> Floats:
@@ -131,7 +141,8 @@ class Evidence:
         """The stations' unshrunk speeds and the standard errors of their logarithms. Only these can judge
         a map, since only their errors are the stations' own."""
         own = readings(self.sites, self.shrunk.climate, [probability])
-        return np.exp(own.values.sum(1)), np.sqrt((own.sd**2).sum(1) + self.exposure_sd**2)
+        speed = np.exp(own.values.sum(1) + self.allowance(probability))
+        return speed, np.sqrt((own.sd**2).sum(1) + self.exposure_sd**2)
 
     def r(
         self, method: str, sites: Sites, *, tested: Floats | None = None, replicates: int | None = None

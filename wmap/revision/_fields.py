@@ -61,7 +61,8 @@ def weighted_field(evidence: Evidence) -> WeightedField:
     power = evidence.method.idw_power
     missed = np.log(design / InverseDistance(evidence.points, design[:, None], power).left_out()[:, 0])
     own = np.hypot(evidence.shrunk.log_se(design), evidence.exposure_sd)
-    values["log_se"] = np.hypot(np.fmax(own, np.sqrt(np.mean(missed**2))), evidence.common_sd)
+    common = evidence.common_sd(evidence.code.design_probability)
+    values["log_se"] = np.hypot(np.fmax(own, np.sqrt(np.mean(missed**2))), common)
     return WeightedField(
         InverseDistance(evidence.points, np.column_stack(list(values.values())), power), tuple(values)
     )
@@ -76,7 +77,7 @@ class KrigedField:
     drift: Drift
     names: tuple[str, ...]
     exponent: float
-    common_sd: float
+    common_sd: dict[str, float]
 
     @property
     def points(self) -> Floats:
@@ -102,7 +103,7 @@ class KrigedField:
 
         def log_se(name: str) -> Floats:
             reach = growth[:, self.names.index(name)] / growth[:, 0]
-            return np.sqrt(level_variance + reach**2 * growth_variance + self.common_sd**2)
+            return np.sqrt(level_variance + reach**2 * growth_variance + self.common_sd[name] ** 2)
 
         values["log_se"] = log_se("design_speed")
         values["design_speed_se"] = values["design_speed"] * values["log_se"]
@@ -116,6 +117,7 @@ def kriged_field(evidence: Evidence, covariates: tuple[Covariate, ...]) -> Krige
     distinct = list(dict.fromkeys(probabilities.values()))
     columns = [1 + distinct.index(probability) for probability in probabilities.values()]
     read = readings(evidence.sites, evidence.shrunk.climate, distinct)
+    allowances = [evidence.allowance(probability) for probability in probabilities.values()]
     drift = Drift(covariates, sample(covariates, evidence.lon, evidence.lat))
     terms = drift.terms(drift.at_stations)
 
@@ -128,9 +130,9 @@ def kriged_field(evidence: Evidence, covariates: tuple[Covariate, ...]) -> Krige
     growth = replace(evidence.correlations[1], sd=read.sd[:, 1])
     return KrigedField(
         level=krige(read.values[:, :1], level, terms, of_exposure=True),
-        growth=krige(read.values[:, columns], growth, terms[:, :1], of_exposure=False),
+        growth=krige(read.values[:, columns] + allowances, growth, terms[:, :1], of_exposure=False),
         drift=drift,
         names=tuple(probabilities),
         exponent=evidence.code.exponent,
-        common_sd=evidence.common_sd,
+        common_sd={name: evidence.common_sd(probabilities[name]) for name in ("design_speed", "v50")},
     )

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from wmap._types import Floats
 from wmap.extremes import Fit, fit_gev, fit_gumbel
-
-Floats = NDArray[np.float64]
+from wmap.extremes._sample import quantiles
 
 _ESTIMATORS = {
     "moments": "moments",
@@ -18,6 +18,7 @@ _ESTIMATORS = {
 }
 # Weibull parents give shapes near -0.1 on speed (Baravalle and Köhler, section 2.4.2); 0 is the Gumbel.
 _SHAPE_PRIOR = (0.0, 0.1)
+_CENSORED = 0.6  # the lower end of their choice in section 2.4.1
 
 
 def compare_models(
@@ -68,6 +69,9 @@ def _fits(speeds: Floats, exponent: float) -> Iterator[tuple[str, str, Fit]]:
         variable = "v" if power == 1 else f"v^{power:g}"
         for method, name in _ESTIMATORS.items():
             yield f"Gumbel of {variable}, {name}", method, fit_gumbel(speeds, method=method, exponent=power)
+    floor = quantiles(speeds.reshape(-1, speeds.shape[2]), _CENSORED).reshape(speeds.shape[:2])
+    censored = fit_gumbel(speeds, exponent=2, censor_below=floor)
+    yield f"Gumbel of v^2, lowest {100 * _CENSORED:g} % censored", "censored", censored
     yield "GEV of v, L-moments", "l-moments", fit_gev(speeds, method="l-moments")
     yield "GEV of v, likelihood", "likelihood", fit_gev(speeds)
     yield "GEV of v, likelihood with shape prior", "prior", fit_gev(speeds, shape_prior=_SHAPE_PRIOR)

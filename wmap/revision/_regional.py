@@ -1,4 +1,4 @@
-"""Checks of the model against the whole network: discordant stations, the tail's shape, and the exponent."""
+"""Checks of the model against the whole network: discordant stations, and the exponent."""
 
 import math
 from dataclasses import dataclass
@@ -14,9 +14,6 @@ from wmap.revision._series import Series, Sites
 
 DISCORDANT = 3.0
 _FEWEST_FOR_DISCORDANCY = 15  # with fewer stations, the measure's critical value is lower and it says little
-_GUMBEL_L_SKEWNESS = 2 * math.log(3) / math.log(2) - 3
-_L_SKEWNESS_PER_SHAPE = 0.6427  # the GEV's slope at the Gumbel
-_YEAR_GROUPS = 20
 _EXPONENTS = np.linspace(0.5, 4, 36)
 
 
@@ -43,50 +40,6 @@ def discordancy(series: Series, sites: Sites) -> Floats:
             ratios -= ratios.mean(0)
             found[usable, m] = len(ratios) / 3 * (ratios @ np.linalg.pinv(ratios.T @ ratios) * ratios).sum(1)
     return np.fmax.reduce(found, -1)
-
-
-@dataclass(frozen=True)
-class TailCheck:
-    """The GEV shape of all records pooled, which the Gumbel model takes to be zero.
-
-    `log_shift` is how far ln(design speed) would move under the part of that shape that chance cannot
-    explain.
-    """
-
-    shape: float
-    shape_se: float
-    log_shift: float
-
-
-def check_tail(series: Series, sites: Sites, probability: float) -> TailCheck:
-    usable = sites.own_spread & (sites.storms >= 8)
-    if not usable.any():
-        return TailCheck(math.nan, math.nan, 0.0)
-    values, count = series.speed[usable] ** sites.climate.exponent, sites.storms[usable]
-    weight = count / count.sum()
-
-    def pooled(values: Floats) -> float:
-        first, second, third, _ = l_moments(values)
-        # A ratio of averages, as an average of short records' ratios is biased.
-        skewness = weight @ (third / first) / (weight @ (second / first))
-        return float(skewness - _GUMBEL_L_SKEWNESS) / _L_SKEWNESS_PER_SHAPE
-
-    # Stations share storms, so whole years are left out in turn (a jackknife). Independent records set a
-    # floor.
-    shape, group = pooled(values), np.arange(values.shape[1]) % _YEAR_GROUPS
-    without = [pooled(np.where(group == number, np.nan, values)) for number in np.unique(group)]
-    independent = weight**2 @ ((0.2326 + 0.70 / count) / count) / _L_SKEWNESS_PER_SHAPE**2
-    se = math.sqrt(max(float(np.var(without)) * (len(without) - 1), independent))
-    proven = math.copysign(min(math.sqrt(max(shape**2 - (1.645 * se) ** 2, 0)), 0.3), shape)
-    if abs(proven) < 1e-3:
-        return TailCheck(float(shape), se, 0.0)
-    mean = math.gamma(1 - proven)
-    score = ((-math.log1p(-probability)) ** -proven - mean) / math.copysign(
-        math.sqrt(math.gamma(1 - 2 * proven) - mean**2), proven
-    )
-    cov = weight @ sites.cov[usable]
-    shift = math.log((1 + score * cov) / (1 + standard_score(probability) * cov)) / sites.climate.exponent
-    return TailCheck(float(shape), se, shift)
 
 
 @dataclass(frozen=True)

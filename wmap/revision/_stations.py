@@ -1,6 +1,7 @@
 """The station table: estimates, both tests, and how firm each verdict is."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -34,27 +35,26 @@ _TEST_NUMBERS = [
 def interval(name: str, speed: Floats, log_se: Floats, tail_shift: float = 0.0) -> dict[str, Floats]:
     """A speed's columns: itself, and the ends of its interval.
 
-    A heavy tail is part of `log_se`. A light one, a negative `tail_shift`, moves the lower end alone.
+    A `tail_shift` in ln(speed), which the estimate leaves out, moves the end on its side.
     """
-    reach = np.exp(ndtri(0.5 + CONFIDENCE / 2) * log_se)
-    low = speed / reach * np.exp(min(tail_shift, 0))
-    return {name: speed, f"{name}_low": low, f"{name}_high": speed * reach}
+    reach = ndtri(0.5 + CONFIDENCE / 2) * log_se
+    low, high = speed * np.exp(min(tail_shift, 0) - reach), speed * np.exp(max(tail_shift, 0) + reach)
+    return {name: speed, f"{name}_low": low, f"{name}_high": high}
 
 
-def own_log_se(evidence: Evidence, probability: float) -> Floats:
-    """The standard error of a station's ln(speed) from its sampling and exposure."""
+def station_speed(evidence: Evidence, name: str, probability: float, factor: float = 1.0) -> dict[str, Floats]:
+    """The columns of the stations' speed at this probability, times `factor`."""
     shrunk = evidence.shrunk
-    return np.hypot(shrunk.log_se(shrunk.climate.speed(probability)), evidence.exposure_sd)
+    own = np.hypot(shrunk.log_se(shrunk.climate.speed(probability)), evidence.exposure_sd)
+    log_se = np.hypot(own, evidence.common_sd(probability))
+    speed = factor * evidence.climate.speed(probability)
+    return interval(name, speed, log_se, evidence.tail.log_shift(probability))
 
 
 def station_table(stations: pd.DataFrame, evidence: Evidence, sound_steps: Floats) -> pd.DataFrame:
     """A row for every input station; those not in use have no estimates."""
     code, climate = evidence.code, evidence.climate
-
-    def estimate(name: str, probability: float, factor: float = 1.0) -> dict[str, Floats]:
-        log_se = np.hypot(own_log_se(evidence, probability), evidence.common_sd)
-        return interval(name, factor * climate.speed(probability), log_se, evidence.tail.log_shift)
-
+    estimate = partial(station_speed, evidence)
     columns: dict = {"cov": climate.cov(), "site_cov": evidence.sites.climate.cov(), **estimate("v50", 0.02)}
     columns |= estimate("design_speed", code.design_probability)
     columns |= estimate("required_speed", code.design_probability, code.required_ratio)

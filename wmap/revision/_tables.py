@@ -66,10 +66,10 @@ def region_table(
         "change": (proposal.speed - current).round(9),
         "reason": proposal.reason,
     }
-    columns |= interval("required_speed", required, means["log_se"], evidence.tail.log_shift)
+    columns |= interval("required_speed", required, means["log_se"], evidence.shift_beyond_map)
     columns["probability_too_low"] = ndtr(np.log(required / current) / means["log_se"])
     columns["probability_proposed_too_low"] = ndtr(np.log(required / proposal.speed) / means["log_se"])
-    columns |= interval("design_speed", means["design_speed"], means["log_se"], evidence.tail.log_shift)
+    columns |= interval("design_speed", means["design_speed"], means["log_se"], evidence.shift_beyond_map)
     columns |= {
         name: means[name] for name in ["v50", *map(period_name, evidence.method.return_periods), "cov"]
     }

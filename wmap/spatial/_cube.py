@@ -47,7 +47,7 @@ def fit_cube(
     names a speed, or two components as "u10,v10"; without it the gust is read if there is one. `bounds`
     are west, south, east and north in the cube's coordinates. A year starts in the month `year_start`
     and counts, in each cell, from `min_days` days of data. `model` is "gumbel" or "gev", fitted as in
-    `wmap.extremes`.
+    `wmap.extremes`. Warnings go to the "wmap" logger; `notes` is wmap's own collector of them.
 
     The result is north-up on (y, x), with longitudes from -180 to 180 and a CRS. It holds
     `return_level` (m/s), `location`, `scale`, `shape` and `cov` (of v^exponent), the `years` used,

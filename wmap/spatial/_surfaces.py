@@ -23,7 +23,7 @@ from wmap.spatial._grid import TILE, Grid
 
 SCENE = "scene-"  # starts the key of the one task that all tiles share
 _STATIONS_IN_PATCH = 8
-_OVERLAP = 0.2  # of a patch's side, each way, over which neighbouring patches fade into one another
+_OVERLAP = 0.1  # of a patch's side, each way, over which neighbouring patches fade into one another
 
 
 # A tree's pickle holds memory addresses, which would give the same scene another name in every run.

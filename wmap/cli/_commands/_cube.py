@@ -120,15 +120,28 @@ def _replace(level: xr.DataArray, out: Path) -> None:
 
 def _location_uncertainty(level: xr.DataArray, measured: pd.DataFrame, notes: Notes) -> dict[str, Any]:
     """Baravalle and Köhler's Eq. 9: the squared ratio of each station's speed to its cell's."""
+    import numpy as np
+
     from wmap.reliability import location_uncertainty
     from wmap.spatial._cube import value_in_cell
 
     ratios = (
         measured["speed"] / value_in_cell(level, measured["lon"].to_numpy(), measured["lat"].to_numpy())
     ) ** 2
+    if ratios.count() < 2:
+        raise InputError(
+            f"Only {ratios.count()} of the {len(ratios)} stations have a speed and lie in a fitted cell. "
+            "The map is written, but its uncertainty needs at least two. Check their lon and lat."
+        )
     if ratios.isna().any():
         lacking = listing(ratios.index[ratios.isna()])
         notes.warn("cube", f"No ratio for stations without a usable speed or a fitted cell: {lacking}.")
+    if abs(np.log(ratios.median())) > np.log(2):
+        notes.warn(
+            "cube",
+            f"The stations' speeds are {ratios.median() ** 0.5:.2f} times the cube's. Check that both are "
+            "gusts or both means, at one height, and that the stations' are in m/s.",
+        )
     factor = location_uncertainty(ratios.dropna().to_numpy())
     summary = {"mean": factor.bias, "cov": factor.cov, "stations": factor.count, "status": factor.status}
     return summary | {"ratios": ratios.dropna().to_dict()}
