@@ -118,7 +118,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("polygons", type=Path)
     parser.add_argument("--processes", type=int, default=1)
-    parser.add_argument("--first-seed", type=int, default=1000, help="tune on other seeds than these")
+    parser.add_argument("--first-seed", type=int, default=2000, help="tune on other seeds than these")
     given = parser.parse_args()
     jobs = [
         (name, given.first_seed + 100 * number + country, options)

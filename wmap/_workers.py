@@ -20,6 +20,7 @@ from uuid import uuid4
 from wmap._errors import WmapError, listing
 from wmap._notes import log
 from wmap._progress import progress
+from wmap._version import __version__
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -238,8 +239,6 @@ def perform(shared: bytes, item: bytes) -> Any:
 @cache
 def code_fingerprint() -> str:
     """Of the release and the source that workers run, which two installs of a release may not share."""
-    from wmap import __version__
-
     digest = hashlib.sha256(__version__.encode())
     for package in ("revision", "spatial"):
         for path in sorted((Path(__file__).parent / package).glob("*.py")):

@@ -34,7 +34,9 @@ def parameters(result):
 
 
 def test_port_pirie(cli, shared):
-    run = cli("fit", shared / "reference" / "portpirie.csv", "--column", "SeaLevel", "--model", "gev", "--json")
+    run = cli(
+        "fit", shared / "reference" / "portpirie.csv", "--column", "SeaLevel", "--model", "gev", "--json"
+    )
     assert parameters(run.json) == pytest.approx((3.87475, 0.19804, -0.0501), abs=2e-4)
     assert not run.err
 
@@ -54,7 +56,9 @@ def test_torsvag(cli, torsvag):
     (level,) = run.json["return_levels"]
     assert level["lower"] < level["level"] < level["upper"]
     assert level["level"] == pytest.approx(stats.gumbel_r.isf(0.02, 25.5366, 3.0311), abs=1e-3)
-    squared = cli("fit", torsvag, "--rounding", "rounding", "--exponent", 2, "--predictive", "--scan", "--goodness")
+    squared = cli(
+        "fit", torsvag, "--rounding", "rounding", "--exponent", 2, "--predictive", "--scan", "--goodness"
+    )
     assert all(text in squared.out for text in ("662.04", "166.08", "predictive_cov", "anderson_darling_p"))
     assert "--rounding rounding" in cli("fit", torsvag).err
 
@@ -144,7 +148,9 @@ def test_plots(cli, save, days, torsvag, tmp_path, options):
 def test_a_european_spreadsheet_s_file(cli, torsvag, tmp_path):
     path = tmp_path / "saved.csv"
     pd.read_csv(torsvag).to_csv(path, sep=";", decimal=",", index=False, encoding="utf-16")
-    assert cli("fit", path, "--rounding", "rounding", "--json").json["scale"] == pytest.approx(3.0311, abs=1e-4)
+    assert cli("fit", path, "--rounding", "rounding", "--json").json["scale"] == pytest.approx(
+        3.0311, abs=1e-4
+    )
 
 
 @pytest.mark.parametrize(

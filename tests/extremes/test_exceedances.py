@@ -111,7 +111,12 @@ def test_scan_follows_the_theory_of_the_gpd(random):
     values = stats.genpareto.rvs(-0.1, 10, 3, size=100_000, random_state=random)
     scan = scan_thresholds(values, thresholds=[10, 13, 16])
     scale = 3 - 0.1 * np.array([0, 3, 6])
-    for name, truth in {"mean_excess": scale / 1.1, "scale": scale, "shape": -0.1, "modified_scale": 4}.items():
+    for name, truth in {
+        "mean_excess": scale / 1.1,
+        "scale": scale,
+        "shape": -0.1,
+        "modified_scale": 4,
+    }.items():
         assert np.all(np.abs(getattr(scan, name) - truth) < 3 * getattr(scan, f"{name}_error"))
     np.testing.assert_allclose(scan.shape_error, 0.9 / np.sqrt(scan.count), rtol=0.1)
     np.testing.assert_allclose(scan.mean_excess_error, scale / 1.1 / np.sqrt(1.2 * scan.count), rtol=0.05)

@@ -100,7 +100,9 @@ def test_statistics_of_fit_against_scipy(random):
 
 def test_coarse_readings_are_no_misfit_but_a_wrong_tail_is(random):
     def rejected(values, **options):
-        return np.mean(goodness_of_fit(fit_gumbel(values, **options), replicates=99).anderson_darling_p <= 0.1)
+        return np.mean(
+            goodness_of_fit(fit_gumbel(values, **options), replicates=99).anderson_darling_p <= 0.1
+        )
 
     coarse = 3 * np.round(random.gumbel(25, 3, (200, 40)) / 3)
     assert rejected(coarse, rounding=1.5) == pytest.approx(0.1, abs=0.06)
@@ -125,7 +127,9 @@ def test_predictive_against_the_paper_s_monte_carlo(torsvag, random):
     scale, mode = np.polyfit(paper[-150_000:], drawn[-150_000:], 1)
     assert (found.location, found.scale) == pytest.approx((mode, scale), rel=0.01)
     tail = stats.gumbel_r(found.location, found.scale)
-    assert (found.cov, found.tail_level(50)) == pytest.approx((tail.std() / tail.mean(), tail.isf(0.02) ** 0.5))
+    assert (found.cov, found.tail_level(50)) == pytest.approx(
+        (tail.std() / tail.mean(), tail.isf(0.02) ** 0.5)
+    )
 
 
 def test_censoring_uncovers_the_tail_s_cov(random):

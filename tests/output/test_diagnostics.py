@@ -101,7 +101,9 @@ def test_acer_runs(ax):
 
 def test_weibull(ax):
     speeds, above = line(plots.plot_weibull(DAYS, ax=ax), "Weibull")
-    np.testing.assert_allclose(above, stats.weibull_min.sf(speeds, *stats.weibull_min.fit(DAYS, floc=0)), 1e-3)
+    np.testing.assert_allclose(
+        above, stats.weibull_min.sf(speeds, *stats.weibull_min.fit(DAYS, floc=0)), 1e-3
+    )
 
 
 def test_gumbel_error(ax):
@@ -116,7 +118,9 @@ def test_parent_cov(ax):
 
 
 def test_models(ax):
-    table = pd.DataFrame({"station": [*"aaabbb"], "model": [*"xyz"] * 2, "design_speed": [27, 30, 36, 36, 40, 48]})
+    table = pd.DataFrame(
+        {"station": [*"aaabbb"], "model": [*"xyz"] * 2, "design_speed": [27, 30, 36, 36, 40, 48]}
+    )
     plots.plot_models(table, ax=ax)
     assert [label.get_text() for label in ax.get_yticklabels()] == ["x", "y", "z"]
     assert [mark.get_xdata()[0] for mark in ax.lines[1:]] == pytest.approx([-10, 0, 20])

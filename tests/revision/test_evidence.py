@@ -1,5 +1,7 @@
 """What the calibrated method makes of a network: how firm its verdicts are, and the wind between stations."""
 
+from dataclasses import replace
+
 import geopandas as gpd
 import numpy as np
 import pytest
@@ -52,13 +54,18 @@ def test_the_error_that_all_stations_share_is_as_large_as_stated():
     for seed in range(100):
         evidence = network(seed, shared=True)
         own, log_se = evidence.own_speeds(P)
-        fit = wmap.reliability.location_uncertainty(own / DESIGN, log_se=log_se, correlation=evidence.shared)
+        sampled = own / np.exp(evidence.allowance(P))  # the tail's uncertainty is stated separately
+        fit = wmap.reliability.location_uncertainty(
+            sampled / DESIGN, log_se=log_se, correlation=evidence.shared
+        )
         found.append([fit.log_mean, fit.log_mean_se])
     actual, stated = np.sqrt(np.mean(np.square(found), axis=0))
     assert actual == pytest.approx(stated, rel=3 / np.sqrt(2 * 100))
 
 
-@pytest.mark.parametrize(("shape", "estimator"), [(0.15, "moments"), (0.15, "likelihood"), (-0.15, "moments")])
+@pytest.mark.parametrize(
+    ("shape", "estimator"), [(0.15, "moments"), (0.15, "likelihood"), (-0.15, "moments")]
+)
 def test_a_heavy_tail_raises_the_map_and_a_light_one_does_not_lower_it(shape, estimator):
     law, country = stats.genextreme(-shape), Country([40] * 100, across=10).everywhere(36)
     observations = country.frames["observations"]
@@ -71,8 +78,15 @@ def test_a_heavy_tail_raises_the_map_and_a_light_one_does_not_lower_it(shape, es
     regions, truth = result.regions, speed(law.isf(P))
     assert warned(result, "heavier" if shape > 0 else "lighter")
     assert (regions["design_speed_low"] < truth).all() and (truth < regions["design_speed_high"]).all()
-    expected = truth if shape > 0 else DESIGN
-    assert regions["design_speed"].mean() == pytest.approx(expected, rel=0.03)
+
+    # One network's shape is too uncertain to show a bias, so twelve are averaged.
+    found = []
+    for seed in range(12):
+        series = series_of(speed(law.rvs((100, 1, 40), seed)))
+        evidence = replace(network(seed, shared=False, stations=100), series=series)
+        field = kriged_field(replace(evidence, method=Method(estimator=estimator)), ())
+        found.append(field.at(np.array([23.0]), np.array([-30.5]))["design_speed"][0])
+    assert np.mean(found) == pytest.approx(truth if shape > 0 else DESIGN, rel=0.03)
 
 
 def test_a_right_map_is_seldom_rejected_anywhere():

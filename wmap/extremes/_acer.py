@@ -9,11 +9,11 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from wmap._types import Floats
 from wmap.extremes._distribution import reduced_variate
 from wmap.extremes._intervals import Interval
 from wmap.extremes._peaks import observed_years
 from wmap.extremes._sample import (
-    Floats,
     blocks,
     numbers,
     positive,

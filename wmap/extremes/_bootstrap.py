@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from wmap._types import Floats
 from wmap.extremes._distribution import standard_level
 from wmap.extremes._fit import Fit
-from wmap.extremes._sample import Floats, Sample, blocks, root, whole
+from wmap.extremes._sample import Sample, blocks, root, whole
 
 
 def refits(fit: Fit, replicates: int, seed: int) -> Iterator[tuple[NDArray[np.intp], Sample, Floats]]:

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wmap._errors import InputError
-from wmap.extremes._sample import Floats, numbers
+from wmap._types import Floats
+from wmap.extremes._sample import numbers
 
 
 def reduced_variate(period: ArrayLike) -> Floats:

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from wmap._types import Floats
 from wmap.extremes._distribution import variate_of
 from wmap.extremes._lieblein import gumbel_by_lieblein
 from wmap.extremes._likelihood import Likelihood
 from wmap.extremes._moments import SCALE_PER_SD, gumbel_by_l_moments, gumbel_by_moments, l_moments
 from wmap.extremes._newton import maximise
-from wmap.extremes._sample import Floats, Sample, blocks, power
+from wmap.extremes._sample import Sample, blocks, power
 from wmap.extremes._status import Status
 
 Codes = NDArray[np.int8]

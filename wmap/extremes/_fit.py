@@ -6,12 +6,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from wmap._types import Floats
 from wmap.extremes._distribution import exceedance_at, reduced_variate, standard_level, variate_of
 from wmap.extremes._estimators import Estimator
 from wmap.extremes._likelihood import Likelihood
 from wmap.extremes._moments import SCALE_PER_SD
 from wmap.extremes._newton import inverse_information
-from wmap.extremes._sample import Floats, Rows, Sample, blocks, numbers, power, root, shaped
+from wmap.extremes._sample import Rows, Sample, blocks, numbers, power, root, shaped
 from wmap.extremes._status import words
 
 

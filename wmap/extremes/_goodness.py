@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from wmap._types import Floats
 from wmap.extremes._bootstrap import refits, too_many_failed
 from wmap.extremes._distribution import exceedance_at, variate_of
 from wmap.extremes._fit import Fit
-from wmap.extremes._sample import Floats, Sample, power, shaped
+from wmap.extremes._sample import Sample, power, shaped
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

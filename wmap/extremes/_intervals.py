@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from wmap._errors import InputError
+from wmap._types import Floats
 from wmap.extremes._bootstrap import refits, too_many_failed
 from wmap.extremes._distribution import reduced_variate, standard_level, standard_level_slopes
 from wmap.extremes._fit import Fit
 from wmap.extremes._likelihood import Derivatives, Likelihood
 from wmap.extremes._newton import Optimum, maximise
-from wmap.extremes._sample import Floats, blocks, choose, quantiles, root, shaped, share
+from wmap.extremes._sample import blocks, choose, quantiles, root, shaped, share
 
 Index = NDArray[np.intp]
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from wmap._errors import InputError
-from wmap.extremes._sample import Floats
+from wmap._types import Floats
 
 
 @lru_cache(maxsize=512)

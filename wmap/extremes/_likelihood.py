@@ -8,8 +8,9 @@ point-process form, with time counted in mean intervals between peaks (Coles, se
 import numpy as np
 from numpy.typing import NDArray
 
+from wmap._types import Floats
 from wmap.extremes._distribution import variate_of
-from wmap.extremes._sample import Floats, Sample, power
+from wmap.extremes._sample import Sample, power
 
 Derivatives = tuple[Floats, Floats, Floats]
 

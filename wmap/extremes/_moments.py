@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wmap.extremes._sample import Floats
+from wmap._types import Floats
 
 SCALE_PER_SD = np.sqrt(6) / np.pi
 

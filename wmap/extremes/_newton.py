@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from wmap.extremes._sample import Floats
+from wmap._types import Floats
 
 # (parameters, their rows in the batch) -> value, gradient, Hessian. The value is -inf where infeasible.
 Objective = Callable[[Floats, NDArray[np.intp]], tuple[Floats, Floats, Floats]]

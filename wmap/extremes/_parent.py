@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from wmap._errors import InputError
+from wmap._types import Floats
 from wmap.extremes._distribution import reduced_variate
 from wmap.extremes._maxima import fit_gumbel
 from wmap.extremes._moments import SCALE_PER_SD
-from wmap.extremes._sample import Floats, numbers, positive, root, series, shaped
+from wmap.extremes._sample import numbers, positive, root, series, shaped
 from wmap.extremes._status import WORDS, Status
 
 

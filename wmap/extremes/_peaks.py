@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from wmap._errors import InputError
+from wmap._types import Floats
 from wmap.extremes._estimators import SHAPE_LIMITS
 from wmap.extremes._fit import Fit, estimate
 from wmap.extremes._maxima import with_shape
 from wmap.extremes._moments import mean_and_sd
-from wmap.extremes._sample import Floats, Sample, positive, power, quantiles, series, shaped, spread, whole
+from wmap.extremes._sample import Sample, positive, power, quantiles, series, shaped, spread, whole
 
 
 def observed_years(rows: Floats, batch: tuple[int, ...], per_year: ArrayLike) -> Floats:

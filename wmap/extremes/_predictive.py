@@ -6,20 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from wmap._errors import InputError
+from wmap._types import Floats
 from wmap.extremes._distribution import exceedance_at, reduced_variate
 from wmap.extremes._fit import Fit
 from wmap.extremes._maxima import fit_gumbel
 from wmap.extremes._moments import SCALE_PER_SD
-from wmap.extremes._sample import (
-    Floats,
-    Sample,
-    numbers,
-    power,
-    quantiles,
-    root,
-    shaped,
-    share,
-)
+from wmap.extremes._sample import Sample, numbers, power, quantiles, root, shaped, share
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from wmap._errors import InputError, suggest
+from wmap._types import Floats
 from wmap.extremes._status import Status
 
-Floats = NDArray[np.float64]
 Rows = slice | NDArray[np.intp] | NDArray[np.bool_]
 
 # Values worked on at once: the temporaries of a block stay in the processor's cache.

@@ -10,7 +10,16 @@ from numpy.typing import ArrayLike
 from wmap._errors import InputError
 from wmap.extremes import AcerFit, ThresholdScan, decluster, exceedance_rates
 from wmap.extremes._sample import choose, numbers, power, share
-from wmap.output._diagnostics_style import BAND, MODEL, POINTS, SECOND, axes, legend, one_series, variable
+from wmap.output._diagnostics_style import (
+    BAND,
+    MODEL,
+    SECOND,
+    SMALL_POINTS,
+    axes,
+    legend,
+    one_series,
+    variable,
+)
 
 
 def plot_peaks(values: ArrayLike, *, threshold: float, run: int = 0, ax: Axes | None = None) -> Axes:
@@ -21,7 +30,7 @@ def plot_peaks(values: ArrayLike, *, threshold: float, run: int = 0, ax: Axes | 
     ax = axes(ax, "Time step", "Speed")
     ax.plot(speeds, color="0.75", linewidth=0.4)
     ax.axhline(threshold, color=MODEL)
-    ax.plot(steps, speeds[steps], **POINTS | {"markersize": 2})
+    ax.plot(steps, speeds[steps], **SMALL_POINTS)
     return ax
 
 
@@ -60,7 +69,7 @@ def plot_acer(fit: AcerFit, *, ax: Axes | None = None) -> Axes:
     ax = axes(ax, "Speed" if fit.exponent == 1 else variable(fit.exponent), "Storms a year")
     levels = power(fit.levels, fit.exponent)
     ax.fill_between(levels, fit.lower, fit.upper, color="0.8", linewidth=0)
-    ax.plot(levels, fit.rates, label="Counted", **POINTS | {"markersize": 2.5})
+    ax.plot(levels, fit.rates, label="Counted", **SMALL_POINTS)
     rates = np.geomspace(min(1.0, fit.rates[0]), 1e-3, 30)
     band = fit.return_interval(-1 / np.expm1(-rates))
     limits = power(band.lower, fit.exponent), power(band.upper, fit.exponent)

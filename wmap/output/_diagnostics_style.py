@@ -11,6 +11,7 @@ from wmap._errors import InputError
 MODEL, SECOND, DATA = "#0072b2", "#d55e00", "#222222"
 BAND: dict[str, Any] = {"color": MODEL, "alpha": 0.18, "linewidth": 0}
 POINTS: dict[str, Any] = {"color": DATA, "marker": "o", "markersize": 3.5, "linestyle": "none"}
+SMALL_POINTS: dict[str, Any] = POINTS | {"markersize": 2.2}
 
 
 def axes(ax: Axes | None, x: str, y: str) -> Axes:

@@ -99,8 +99,8 @@ def _fractile(batch: Batch, fraction: float) -> Any:
 
 def analyse(batch: Batch, analysis: Analysis, notes: Notes) -> list[Tree]:
     """One result for each series. Raises if no series at all could be fitted."""
-    tree = {"acer": _acer, "weibull": _weibull}.get(analysis.model, _distribution)(batch, analysis, notes)
-    tree = {"model": analysis.model, "exponent": analysis.exponent} | tree
+    compute = {"acer": _acer, "weibull": _weibull}.get(analysis.model, _distribution)
+    tree: Tree = {"model": analysis.model, "exponent": analysis.exponent, **compute(batch, analysis, notes)}
     status = tree["status"]
     if np.isnan(tree["c" if analysis.model == "acer" else "scale"]).all():
         remedy = "Try a lower --threshold." if analysis.model in _DEFAULT_FRACTION else "Check the column."
@@ -220,7 +220,7 @@ def _acer(batch: Batch, analysis: Analysis, notes: Notes) -> Tree:
 
 def _weibull(batch: Batch, analysis: Analysis, notes: Notes) -> Tree:
     fit = extremes.fit_weibull(batch.values)
-    tree = _take(fit, "status", "count", "calm", "scale", "shape") | {"return_levels": []}
+    tree: Tree = _take(fit, "status", "count", "calm", "scale", "shape") | {"return_levels": []}
     if analysis.events is None:
         notes.warn("fit", "For the distribution of maxima, give the independent events a year with --events.")
         return tree
@@ -265,7 +265,7 @@ def flat(result: Tree) -> Tree:
     >>> flat({"scale": 3.0, "predictive": {"cov": 0.3}, "return_levels": [{"period": 50.0, "level": 37.0}]})
     {'scale': 3.0, 'predictive_cov': 0.3, 'level_50': 37.0}
     """
-    row = {}
+    row: Tree = {}
     for name, value in result.items():
         if isinstance(value, dict):
             prefix = {"standard_errors": "error_", "goodness_of_fit": "test_"}.get(name, f"{name}_")

@@ -89,15 +89,11 @@ def _read_result(folder: Path) -> Result:
 
 
 def _read_table(path: Path, kinds: dict[str, str]) -> pd.DataFrame:
-    types = {name: object if kind == "text" else kind for name, kind in kinds.items()}
-    table = pd.read_csv(
-        path,
-        dtype=types,
-        keep_default_na=False,
-        na_values=[""],
-        float_precision="round_trip",
-        encoding="utf-8-sig",
-    )
+    # Floats are read as text first: before 3.1, pandas's own parser can miss their last digit.
+    floats = {name: kind for name, kind in kinds.items() if kind.startswith("float")}
+    types = {name: object if kind == "text" or name in floats else kind for name, kind in kinds.items()}
+    table = pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""], encoding="utf-8-sig")
+    table = table.astype(floats)
     text = {name: table[name].map(unguard).astype(object) for name, kind in kinds.items() if kind == "text"}
     return tidy(table[list(kinds)].assign(**text))
 

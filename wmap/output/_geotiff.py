@@ -75,7 +75,7 @@ def _write_plain(
         for window, values in blocks:
             cells = np.ascontiguousarray(np.where(np.isfinite(values), values, NODATA), "float32")
             raster.write(cells, 1, window=window)
-            written.append((window, zlib.crc32(cells)))
+            written.append((window, zlib.crc32(cells.data)))
     return written
 
 

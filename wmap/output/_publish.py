@@ -9,6 +9,7 @@ import errno
 import json
 import os
 import shutil
+import stat
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
@@ -232,8 +233,13 @@ def _checked(names: Any, source: Path) -> list[str]:
 
 def _diverted(folder: Path, name: str) -> bool:
     """Whether the way to a file leads through a link, or through something that is no folder."""
-    parents = [folder / parent for parent in Path(name).parents[:-1]]
-    return any(path.is_symlink() or (path.exists() and not path.is_dir()) for path in parents)
+    for parent in reversed(Path(name).parents[:-1]):
+        try:  # one look at each, as another run may remove it between two
+            if not stat.S_ISDIR((folder / parent).lstat().st_mode):
+                return True
+        except FileNotFoundError:
+            break
+    return False
 
 
 def _plain_file(folder: Path, name: str) -> bool:

@@ -87,7 +87,7 @@ def find_spikes(
     names = rows["station"].cat.categories
     witnesses = _Witnesses(rows, ratios, Neighbourhood(stations.reindex(names), settings.neighbour_distance))
     found = {}
-    for at in np.flatnonzero(ratios > settings.suspect_ratio):
+    for at in np.flatnonzero(ratios > settings.suspect_ratio).tolist():
         usual, ratio = typical[codes[at]], ratios[at]
         if ratio < 2 and speeds[at] - usual < _RARE * scale[codes[at]]:
             continue
@@ -108,11 +108,11 @@ def find_spikes(
         if dated and rows["thunder"].iloc[at]:
             evidence.append("a thunder day, when a gust can be local")
         found[at] = ("; ".join(evidence), any(_STORM[0] < value < _STORM[1] for value in (support, adjacent)))
-    at = np.array(list(found), int)
+    odd = np.array(list(found), int)
     calm_around = ~np.array([stormy for _, stormy in found.values()], bool)
-    extreme = calm_around & (speeds[at] > _CEILING[quantity])
-    impossible = extreme & (ratios[at] > settings.impossible_ratio)
+    extreme = calm_around & (speeds[odd] > _CEILING[quantity])
+    impossible = extreme & (ratios[odd] > settings.impossible_ratio)
     # A sensor that gave one impossible value gets less benefit of the doubt.
-    broken = np.isin(codes[at], codes[at][impossible]) | names.isin(faulty)[codes[at]]
-    impossible |= extreme & broken & (ratios[at] > 0.75 * settings.impossible_ratio)
-    return pd.DataFrame({"detail": [detail for detail, _ in found.values()], "impossible": impossible}, at)
+    broken = np.isin(codes[odd], codes[odd][impossible]) | names.isin(faulty)[codes[odd]]
+    impossible |= extreme & broken & (ratios[odd] > 0.75 * settings.impossible_ratio)
+    return pd.DataFrame({"detail": [detail for detail, _ in found.values()], "impossible": impossible}, odd)

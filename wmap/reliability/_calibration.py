@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtr
 
 from wmap._errors import InputError, listing, suggest
-from wmap.reliability._checks import Array, checked, common_shape
+from wmap._types import Floats
+from wmap.reliability._checks import checked, common_shape
 from wmap.reliability._portfolio import Climate, Portfolio
 from wmap.reliability._roots import LARGEST, SMALLEST, minimise
 from wmap.reliability._situations import solve
@@ -26,12 +27,12 @@ class Assessment:
         status: "ok", or the FORM status of the first case that failed. Its index and the means are NaN.
     """
 
-    beta: Array
-    weights: Array
+    beta: Floats
+    weights: Floats
     material: NDArray[np.str_]
-    wind_share: Array
-    self_weight_share: Array
-    site_beta: Array
+    wind_share: Floats
+    self_weight_share: Floats
+    site_beta: Floats
     status: str
 
     @property
@@ -61,13 +62,13 @@ class Calibration:
         status: "ok", "no-solution" (no factor between 0.02 and 50 is best) or "not-converged".
     """
 
-    factors: Mapping[str, Array]
+    factors: Mapping[str, Floats]
     before: Assessment
     after: Assessment | None
     status: NDArray[np.str_]
 
     @property
-    def partial_factor(self) -> Array:
+    def partial_factor(self) -> Floats:
         """The wind load's factor."""
         return self.factors["wind"]
 
@@ -120,7 +121,7 @@ def calibrate(
         logs, status = _calibrate_several(portfolio, climate, names, site_weights(climate, sites))
     else:
 
-        def penalty(x: Array) -> Array:
+        def penalty(x: Floats) -> Floats:
             beta = solve(portfolio, climate, {names[0]: np.exp(x if per_site else x[..., None])}).beta
             squares = (beta - portfolio.target) ** 2 @ portfolio.weights
             return squares if per_site else squares @ site_weights(climate, sites)
@@ -138,7 +139,7 @@ def calibrate(
     )
 
 
-def site_weights(climate: Climate, count: int) -> Array:
+def site_weights(climate: Climate, count: int) -> Floats:
     weights = np.broadcast_to(np.asarray(climate.weight, dtype=float), count)
     return weights / weights.sum()
 
@@ -150,18 +151,18 @@ def _check_names(portfolio: Portfolio, names: list[str]) -> None:
 
 
 def _calibrate_several(
-    portfolio: Portfolio, climate: Climate, names: list[str], sites: Array
-) -> tuple[Array, NDArray[np.str_]]:
+    portfolio: Portfolio, climate: Climate, names: list[str], sites: Floats
+) -> tuple[Floats, NDArray[np.str_]]:
     from scipy.optimize import least_squares  # slow to import, and rarely needed
 
     scale, step = np.sqrt(np.outer(sites, portfolio.weights)).ravel(), 1e-3
 
-    def residuals(x: Array) -> Array:
+    def residuals(x: Floats) -> Floats:
         factors = {name: np.exp(row)[..., None] for name, row in zip(names, x, strict=True)}
         beta = solve(portfolio, climate, factors).beta
         return (beta.reshape(*x.shape[1:], -1) - portfolio.target) * scale
 
-    def jacobian(x: Array) -> Array:
+    def jacobian(x: Floats) -> Floats:
         moves = step * np.eye(len(x))
         return (residuals(x[:, None] + moves) - residuals(x[:, None] - moves)).T / (2 * step)
 

@@ -1,16 +1,15 @@
 """Arguments as float arrays, or a plain message."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from wmap._errors import InputError
-
-Array = NDArray[np.float64]
+from wmap._types import Floats
 
 
 def checked(
     name: str, value: ArrayLike, *, above: float = -np.inf, least: float = -np.inf, below: float = np.inf
-) -> Array:
+) -> Floats:
     """A copy of `value` whose entries are all finite and within the bounds."""
     try:
         array = np.array(value, dtype=float)

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtr
 
 from wmap._errors import InputError, suggest
-from wmap.reliability._checks import Array, checked
+from wmap._types import Floats
+from wmap.reliability._checks import checked
 from wmap.reliability._distributions import Gumbel, Lognormal
 from wmap.reliability._form import form
 from wmap.reliability._formulas import standard_score
@@ -27,11 +28,11 @@ class DesignPoint:
         status: As in `FormResult`.
     """
 
-    beta: Array
-    probability: Array
-    load_factor: Array
-    speed_sensitivity: Array
-    load_sensitivity: Array
+    beta: Floats
+    probability: Floats
+    load_factor: Floats
+    speed_sensitivity: Floats
+    load_sensitivity: Floats
     status: NDArray[np.str_]
 
 
@@ -73,7 +74,7 @@ def design_point(
     )
 
 
-def implied_probability(partial_factor: ArrayLike, *, formula: Literal["asce", "sans"]) -> Array:
+def implied_probability(partial_factor: ArrayLike, *, formula: Literal["asce", "sans"]) -> Floats:
     """The design speed's annual exceedance probability if the wind speed were the only uncertainty.
 
     It inverts the return-period formula of ASCE 7-05 (Eq. 7) or SANS 10160-3 (Eq. 8), and is NaN where the

@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 from scipy.special import exprel, gammaln, ndtri
 
 from wmap._errors import InputError
-from wmap.reliability._checks import Array, checked, common_shape
+from wmap._types import Floats
+from wmap.reliability._checks import checked, common_shape
 from wmap.reliability._reduced import reduced_variate
 
 GUMBEL_SCALE = math.sqrt(6) / math.pi
@@ -22,11 +23,11 @@ class Distribution(ABC):
     """The base of `Normal`, `Lognormal`, `Gumbel`, `GEV` and `Weibull`."""
 
     _names: tuple[str, ...]
-    _parameters: tuple[Array, ...]
+    _parameters: tuple[Floats, ...]
 
     @staticmethod
     @abstractmethod
-    def _transform(u: Array, *parameters: Array) -> tuple[Array, Array]:
+    def _transform(u: Floats, *parameters: Floats) -> tuple[Floats, Floats]:
         """The value at the standard normal score `u`, and its derivative."""
 
     def _keep(self, *parameters: ArrayLike) -> Self:
@@ -44,11 +45,11 @@ class Distribution(ABC):
         shapes = {name: value.shape for name, value in zip(self._names, self._parameters, strict=True)}
         return common_shape(f"The parameters of {type(self).__name__}", shapes)
 
-    def from_standard(self, score: ArrayLike) -> Array:
+    def from_standard(self, score: ArrayLike) -> Floats:
         """The value with the same probability as a standard normal `score`."""
         return self._transform(np.asarray(score, dtype=float), *self._parameters)[0]
 
-    def quantile(self, probability: ArrayLike) -> Array:
+    def quantile(self, probability: ArrayLike) -> Floats:
         """The value that is not exceeded with `probability`."""
         return self.from_standard(ndtri(checked("probability", probability, above=0, below=1)))
 
@@ -60,7 +61,7 @@ class Distribution(ABC):
 
 def _moments(
     mean: ArrayLike, sd: ArrayLike | None, cov: ArrayLike | None, *, positive: bool = False
-) -> tuple[Array, Array]:
+) -> tuple[Floats, Floats]:
     if (sd is None) == (cov is None):
         raise InputError("Give a distribution either sd or cov.")
     centre = checked("mean", mean, above=0 if positive or sd is None else -np.inf)
@@ -69,7 +70,7 @@ def _moments(
     return centre, spread if sd is not None else spread * centre
 
 
-def signed_power(value: Array, power: ArrayLike) -> Array:
+def signed_power(value: Floats, power: ArrayLike) -> Floats:
     """A power that stays monotonic through zero, which a Gumbel's far lower tail crosses."""
     return np.copysign(np.abs(value) ** np.asarray(power), value)
 
@@ -83,7 +84,7 @@ class Normal(Distribution):
         self._keep(*_moments(mean, sd, cov))
 
     @staticmethod
-    def _transform(u: Array, *parameters: Array) -> tuple[Array, Array]:
+    def _transform(u: Floats, *parameters: Floats) -> tuple[Floats, Floats]:
         mean, sd = parameters
         return mean + sd * u, sd
 
@@ -108,15 +109,15 @@ class Lognormal(Distribution):
         return cls._of(checked("log_mean", log_mean), checked("log_sd", log_sd, least=0))
 
     @property
-    def log_mean(self) -> Array:
+    def log_mean(self) -> Floats:
         return self._parameters[0].copy()
 
     @property
-    def log_sd(self) -> Array:
+    def log_sd(self) -> Floats:
         return self._parameters[1].copy()
 
     @staticmethod
-    def _transform(u: Array, *parameters: Array) -> tuple[Array, Array]:
+    def _transform(u: Floats, *parameters: Floats) -> tuple[Floats, Floats]:
         log_mean, log_sd = parameters
         value = np.exp(log_mean + log_sd * u)
         return value, log_sd * value
@@ -150,7 +151,7 @@ class Gumbel(Distribution):
         return cls._of(checked("location", location), checked("scale", scale, least=0), power)
 
     @staticmethod
-    def _transform(u: Array, *parameters: Array) -> tuple[Array, Array]:
+    def _transform(u: Floats, *parameters: Floats) -> tuple[Floats, Floats]:
         location, scale, exponent = parameters
         reduced, slope = reduced_variate(u)
         value = location + scale * reduced
@@ -185,7 +186,7 @@ class GEV(Distribution):
         return cls._of(checked("location", location), checked("scale", scale, least=0), tail)
 
     @staticmethod
-    def _transform(u: Array, *parameters: Array) -> tuple[Array, Array]:
+    def _transform(u: Floats, *parameters: Floats) -> tuple[Floats, Floats]:
         location, scale, shape = parameters
         reduced, slope = reduced_variate(u)
         return location + scale * reduced * exprel(shape * reduced), scale * np.exp(shape * reduced) * slope
@@ -212,7 +213,7 @@ class Weibull(Distribution):
         return cls._of(checked("scale", scale, above=0), checked("shape", shape, above=0))
 
     @staticmethod
-    def _transform(u: Array, *parameters: Array) -> tuple[Array, Array]:
+    def _transform(u: Floats, *parameters: Floats) -> tuple[Floats, Floats]:
         scale, shape = parameters
         reduced, slope = reduced_variate(-u)
         value = scale * np.exp(-reduced / shape)

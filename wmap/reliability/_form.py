@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtr
 
 from wmap._errors import InputError, suggest
-from wmap.reliability._checks import Array, checked
+from wmap._types import Floats
+from wmap.reliability._checks import checked
 from wmap.reliability._problem import Correlation, LimitState, Problem, Variables
 from wmap.reliability._search import RADIUS, dot, search
 
@@ -32,17 +33,17 @@ class FormResult:
         iterations: The steps taken.
     """
 
-    beta: Array
+    beta: Floats
     status: NDArray[np.str_]
-    design_point: Mapping[str, Array]
-    sensitivity: Mapping[str, Array]
-    omission: Mapping[str, Array]
+    design_point: Mapping[str, Floats]
+    sensitivity: Mapping[str, Floats]
+    omission: Mapping[str, Floats]
     iterations: NDArray[np.intp]
     _problem: Problem = field(repr=False)
-    _normal: Array = field(repr=False)
+    _normal: Floats = field(repr=False)
 
     @property
-    def probability(self) -> Array:
+    def probability(self) -> Floats:
         """The probability of failure, Phi(-beta)."""
         return ndtr(-self.beta)
 
@@ -92,7 +93,7 @@ def form(
         point = problem.physical(normal * beta)[0]
         sensitivity, omission = _importance(problem, normal)
 
-    def named(rows: Array | list[Array]) -> dict[str, Array]:
+    def named(rows: Floats | list[Floats]) -> dict[str, Floats]:
         pairs = zip(problem.transforms, rows, strict=True)
         return {name: row.reshape(problem.shape)[()] for name, row in pairs}
 
@@ -108,7 +109,7 @@ def form(
     )
 
 
-def _start(problem: Problem, scores: Mapping[str, ArrayLike]) -> Array:
+def _start(problem: Problem, scores: Mapping[str, ArrayLike]) -> Floats:
     """A little off the given point: on an axis of symmetry the search would end on a saddle."""
     names = list(problem.transforms)
     first = np.zeros((problem.dimension, *problem.shape))
@@ -122,7 +123,7 @@ def _start(problem: Problem, scores: Mapping[str, ArrayLike]) -> Array:
     return first + 0.05 * np.sin(1.0 + np.arange(problem.dimension))[:, None]
 
 
-def _judge(problem: Problem, beta: Array, normal: Array, tolerance: float) -> NDArray[np.intp]:
+def _judge(problem: Problem, beta: Floats, normal: Floats, tolerance: float) -> NDArray[np.intp]:
     """Each case's place in STATUSES. A solution must have failure just beyond it, and the median's sign."""
     medians = problem.physical(np.zeros((problem.dimension, 1)))[0]
     median = problem.margin_at(
@@ -139,7 +140,7 @@ def _judge(problem: Problem, beta: Array, normal: Array, tolerance: float) -> ND
     return status
 
 
-def _other_side_exists(problem: Problem, cases: NDArray[np.intp], side: Array) -> NDArray[np.bool_]:
+def _other_side_exists(problem: Problem, cases: NDArray[np.intp], side: Floats) -> NDArray[np.bool_]:
     """Look along the axes and some fixed other directions for a change of sign, or for a gap in g."""
     axes = np.eye(problem.dimension)
     rays = np.hstack([axes, np.random.default_rng(0).standard_normal((problem.dimension, 32))])
@@ -152,7 +153,7 @@ def _other_side_exists(problem: Problem, cases: NDArray[np.intp], side: Array) -
     return found
 
 
-def _importance(problem: Problem, normal: Array) -> tuple[Array, Array]:
+def _importance(problem: Problem, normal: Floats) -> tuple[Floats, Floats]:
     if problem.cholesky is None:
         return normal.copy(), 1 / np.sqrt(np.maximum(1 - normal**2, 0))
     weights = np.linalg.inv(problem.cholesky.T) @ normal

@@ -4,21 +4,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import log_ndtr, ndtri_exp
 
-from wmap.reliability._checks import Array, checked
+from wmap._types import Floats
+from wmap.reliability._checks import checked
 from wmap.reliability._distributions import GUMBEL_SCALE, Gumbel
 
 
-def standard_score(exceedance: ArrayLike) -> Array:
+def standard_score(exceedance: ArrayLike) -> Floats:
     """Standard deviations from a Gumbel's mean to a fractile: theta, Eq. 16 of Bakker et al."""
     return -GUMBEL_SCALE * (np.euler_gamma + np.log(-np.log1p(-np.asarray(exceedance, dtype=float))))
 
 
-def exceedance(score: ArrayLike) -> Array:
+def exceedance(score: ArrayLike) -> Floats:
     """The inverse of `standard_score`."""
     return -np.expm1(-np.exp(-np.asarray(score, dtype=float) / GUMBEL_SCALE - np.euler_gamma))
 
 
-def convert_beta(beta: ArrayLike, *, from_years: ArrayLike, to_years: ArrayLike) -> Array:
+def convert_beta(beta: ArrayLike, *, from_years: ArrayLike, to_years: ArrayLike) -> Floats:
     """The index over another reference period, if years fail independently: Phi(b_n) = Phi(b_1)^n.
 
     A structure keeps its strength from year to year, so its true index falls more slowly than this.
@@ -32,7 +33,7 @@ def convert_beta(beta: ArrayLike, *, from_years: ArrayLike, to_years: ArrayLike)
 
 def design_value_factor(
     cov: ArrayLike, *, target: ArrayLike, sensitivity: ArrayLike = 0.7, fractile: ArrayLike = 0.98
-) -> Array:
+) -> Floats:
     """The partial factor of a Gumbel load by the design value method: Eq. 1 of Baravalle and Köhler.
 
     >>> print(design_value_factor(0.25, target=4.7).round(4))

@@ -11,8 +11,8 @@ from numpy.polynomial.hermite_e import hermegauss
 from scipy.special import ndtr
 
 from wmap._errors import InputError, suggest
+from wmap._types import Floats
 from wmap.reliability._calibration import site_weights
-from wmap.reliability._checks import Array
 from wmap.reliability._distributions import Distribution, Lognormal
 from wmap.reliability._formulas import exceedance, standard_score
 from wmap.reliability._portfolio import Climate, Portfolio
@@ -70,10 +70,11 @@ def hidden_safety(
     count, before = _settled(portfolio, climate, standard)
     new_count, after = _settled(portfolio, climate, new)
 
-    def probability(log_added: Array) -> Array:
+    def probability(log_added: Floats) -> Floats:
         return _averages(portfolio, climate, new, new_count, log_added).probability
 
-    root, status = np.zeros(()), np.array("not-converged")
+    root: Floats = np.zeros(())
+    status = np.array("not-converged")
     if count and new_count:
         root, status = balancing_factor(probability, before.probability, _offset(new) - _offset(standard))
     if status != "ok":
@@ -92,11 +93,11 @@ def hidden_safety(
     )
 
 
-def balancing_factor(probability: Callable[[Array], Array], wanted: Array, start: float) -> Root:
+def balancing_factor(probability: Callable[[Floats], Floats], wanted: Floats, start: float) -> Root:
     """The logarithm of the added factor at which `probability`, given an array of them, is `wanted`."""
     step = 1e-3
 
-    def shortfall(x: Array) -> tuple[Array, Array]:
+    def shortfall(x: Floats) -> tuple[Floats, Floats]:
         at, above = np.log(wanted / probability(x + np.array([0, step])))
         return at, (above - at) / step
 
@@ -109,9 +110,9 @@ def _offset(errors: list[Lognormal]) -> float:
 
 
 class _Means(NamedTuple):
-    probability: Array
-    beta: Array
-    design: Array
+    probability: Floats
+    beta: Floats
+    design: Floats
 
 
 def _settled(portfolio: Portfolio, climate: Climate, errors: list[Lognormal]) -> tuple[int, _Means]:
@@ -129,7 +130,7 @@ def _settled(portfolio: Portfolio, climate: Climate, errors: list[Lognormal]) ->
 
 
 def _averages(
-    portfolio: Portfolio, climate: Climate, errors: list[Lognormal], count: int, log_added: Array
+    portfolio: Portfolio, climate: Climate, errors: list[Lognormal], count: int, log_added: Floats
 ) -> _Means:
     """The mean probability of failure, index and design resistance for each added factor."""
     nodes, node_weights = hermegauss(count)
@@ -142,7 +143,7 @@ def _averages(
     probability = np.select(certain, [1.0, 0.0], ndtr(-solved.beta))
     sites = site_weights(climate, solved.beta.shape[-2])
 
-    def mean(values: Array) -> Array:
+    def mean(values: Floats) -> Floats:
         return values @ portfolio.weights @ sites @ node_weights / node_weights.sum()
 
     return _Means(mean(probability), mean(solved.beta), mean(solved.design))

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wmap._errors import InputError
-from wmap.reliability._checks import Array, checked
+from wmap._types import Floats
+from wmap.reliability._checks import checked
 from wmap.reliability._distributions import Lognormal
 
 
@@ -97,14 +98,14 @@ def location_uncertainty(
     )
 
 
-def _weighted(logs: Array, variances: Array) -> tuple[float, float, float]:
+def _weighted(logs: Floats, variances: Floats) -> tuple[float, float, float]:
     """The precision-weighted mean, its variance, and the weighted sum of squares about it."""
     weights = 1 / np.maximum(variances, 1e-24)
     mean = weights @ logs / weights.sum()
     return float(mean), float(1 / weights.sum()), float(weights @ (logs - mean) ** 2)
 
 
-def _true_variance(logs: Array, noise: Array, observed: float) -> float:
+def _true_variance(logs: Floats, noise: Floats, observed: float) -> float:
     """The added variance at which the weighted sum of squares equals its expectation, n - 1."""
     low, high = 0.0, observed
     for _ in range(50):

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wmap._errors import InputError, suggest
-from wmap.reliability._checks import Array, checked, common_shape
+from wmap._types import Floats
+from wmap.reliability._checks import checked, common_shape
 from wmap.reliability._distributions import Distribution, Lognormal
 from wmap.reliability._formulas import convert_beta
 
@@ -61,7 +62,7 @@ class Material:
             raise InputError(f"'{self.name}' names a load's factor. Call the material something else.")
 
     @property
-    def shares(self) -> tuple[Array, Array]:
+    def shares(self) -> tuple[Floats, Floats]:
         """a_Q and a_G of each situation."""
         wind, own = np.meshgrid(self.wind_shares, self.self_weight_shares, indexing="ij")
         return wind.ravel().astype(float), own.ravel().astype(float)
@@ -183,7 +184,7 @@ class Portfolio:
         return loads | {material.name: material.partial_factor for material in self.materials}
 
     @property
-    def weights(self) -> Array:
+    def weights(self) -> Floats:
         """The weight of each design situation, material by material. They sum to 1."""
         counts = [material.shares[0].size for material in self.materials]
         weights = np.repeat([m.weight / n for m, n in zip(self.materials, counts, strict=True)], counts)

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from wmap._errors import InputError, suggest
-from wmap.reliability._checks import Array, checked, common_shape
+from wmap._types import Floats
+from wmap.reliability._checks import checked, common_shape
 from wmap.reliability._distributions import Distribution
 
 LimitState = Callable[..., Any]
@@ -24,10 +25,10 @@ class Problem:
     """Parameters and constants are flat over the cases, or single numbers."""
 
     limit_state: LimitState
-    transforms: dict[str, Callable[..., tuple[Array, Array]]]
-    parameters: dict[str, tuple[Array, ...]]
-    constants: dict[str, Array]
-    cholesky: Array | None
+    transforms: dict[str, Callable[..., tuple[Floats, Floats]]]
+    parameters: dict[str, tuple[Floats, ...]]
+    constants: dict[str, Floats]
+    cholesky: Floats | None
     shape: tuple[int, ...]
 
     @classmethod
@@ -39,7 +40,7 @@ class Problem:
         shapes = {name: value.batch_shape for name, value in random.items()}
         shape = common_shape("The variables", shapes | {name: value.shape for name, value in fixed.items()})
 
-        def flat(value: Array) -> Array:
+        def flat(value: Floats) -> Floats:
             return value.reshape(()) if value.size == 1 else np.broadcast_to(value, shape).ravel()
 
         return cls(
@@ -58,7 +59,7 @@ class Problem:
     def take(self, cases: NDArray[np.intp]) -> Self:
         """The problem of some cases only, which may repeat."""
 
-        def pick(value: Array) -> Array:
+        def pick(value: Floats) -> Floats:
             return value[cases] if value.ndim else value
 
         return replace(
@@ -67,7 +68,7 @@ class Problem:
             constants={name: pick(value) for name, value in self.constants.items()},
         )
 
-    def physical(self, u: Array) -> tuple[dict[str, Array], list[Array]]:
+    def physical(self, u: Floats) -> tuple[dict[str, Floats], list[Floats]]:
         """The variables at `u`, and the derivative of each by its own normal score."""
         scores = u if self.cholesky is None else self.cholesky @ u
         values, slopes = {}, []
@@ -76,16 +77,16 @@ class Problem:
             slopes.append(slope)
         return values, slopes
 
-    def margin(self, u: Array) -> Array:
+    def margin(self, u: Floats) -> Floats:
         return self.margin_at(self.physical(u)[0], u.shape[1])
 
-    def margin_at(self, values: dict[str, Array], count: int) -> Array:
+    def margin_at(self, values: dict[str, Floats], count: int) -> Floats:
         # A limit state that works in place would corrupt the differences: make it fail instead.
         for value in (*values.values(), *self.constants.values()):
             value.setflags(write=False)
         return self._call(values, count)
 
-    def margin_and_gradient(self, u: Array) -> tuple[Array, Array]:
+    def margin_and_gradient(self, u: Floats) -> tuple[Floats, Floats]:
         """Forward differences, for which each variable is transformed only once."""
         values, slopes = self.physical(u)
         margin = self.margin_at(values, u.shape[1])
@@ -96,7 +97,7 @@ class Problem:
         gradient *= 1 / _STEP
         return margin, gradient if self.cholesky is None else self.cholesky.T @ gradient
 
-    def _call(self, values: dict[str, Array], count: int) -> Array:
+    def _call(self, values: dict[str, Floats], count: int) -> Floats:
         try:
             margin = np.asarray(self.limit_state(**values, **self.constants), dtype=float)
         except ValueError as error:
@@ -110,7 +111,7 @@ class Problem:
         return margin
 
 
-def _cholesky(names: list[str], correlation: Correlation) -> Array:
+def _cholesky(names: list[str], correlation: Correlation) -> Floats:
     if not isinstance(correlation, Mapping):
         raise InputError("Give the correlation by pairs of names, such as {('a', 'b'): 0.5}.")
     matrix = np.eye(len(names))

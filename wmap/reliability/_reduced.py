@@ -6,12 +6,12 @@ from functools import cache
 import numpy as np
 from scipy.special import log_ndtr
 
-from wmap.reliability._checks import Array
+from wmap._types import Floats
 
 _EDGE, _PER_UNIT = 12, 256
 
 
-def reduced_variate(u: Array) -> tuple[Array, Array]:
+def reduced_variate(u: Floats) -> tuple[Floats, Floats]:
     """The value and its derivative. Within 12 of zero, cubic pieces give the value to 1e-12, and sooner."""
     u = np.asarray(u)
     inside = np.abs(u) < _EDGE
@@ -28,14 +28,14 @@ def reduced_variate(u: Array) -> tuple[Array, Array]:
     return start + slope * place, (slope + (bend + twist) * place) * _PER_UNIT
 
 
-def _exact(u: Array) -> tuple[Array, Array]:
+def _exact(u: Floats) -> tuple[Floats, Floats]:
     rate = -log_ndtr(u)
     value = -np.log(rate)
     return value, np.exp(rate + value - 0.5 * u * u) / math.sqrt(2 * math.pi)
 
 
 @cache
-def _pieces() -> tuple[Array, Array, Array, Array]:
+def _pieces() -> tuple[Floats, Floats, Floats, Floats]:
     """Hermite coefficients of each piece, in its own coordinate from 0 to 1."""
     value, slope = _exact(np.arange(-_EDGE * _PER_UNIT, _EDGE * _PER_UNIT + 2) / _PER_UNIT)
     rise, left, right = np.diff(value), slope[:-1] / _PER_UNIT, slope[1:] / _PER_UNIT

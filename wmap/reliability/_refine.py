@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import log_ndtr, ndtr, ndtri_exp
 
-from wmap.reliability._checks import Array, checked
+from wmap._types import Floats
+from wmap.reliability._checks import checked
 from wmap.reliability._form import STATUSES, FormResult
 from wmap.reliability._search import dot
 
@@ -26,12 +27,12 @@ class Refinement:
         cov: The sampling COV of the probability; NaN for SORM.
     """
 
-    beta: Array
+    beta: Floats
     status: NDArray[np.str_]
-    cov: Array
+    cov: Floats
 
     @property
-    def probability(self) -> Array:
+    def probability(self) -> Floats:
         """The probability of failure."""
         return ndtr(-self.beta)
 
@@ -55,7 +56,7 @@ def sorm(result: FormResult) -> Refinement:
     with np.errstate(all="ignore"):
         centre, gradient = problem.margin_and_gradient(point)
 
-        def bend(step: Array) -> Array:
+        def bend(step: Floats) -> Floats:
             return (problem.margin(point + step) + problem.margin(point - step) - 2 * centre) / _STEP**2
 
         hessian = np.empty((cases.size, size, size))
@@ -113,7 +114,7 @@ def importance_sampling(result: FormResult, *, samples: int = 20_000, seed: int 
 
 
 def _refinement(
-    result: FormResult, cases: NDArray[np.intp], beta: Array, cov: Array, status: NDArray[np.str_]
+    result: FormResult, cases: NDArray[np.intp], beta: Floats, cov: Floats, status: NDArray[np.str_]
 ) -> Refinement:
     shape, statuses = result._problem.shape, np.ravel(result.status).astype(STATUSES.dtype)
     statuses[cases] = status

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from wmap.reliability._checks import Array
+from wmap._types import Floats
 
 SMALLEST, LARGEST = 0.02, 50.0
 _BRACKET = 1e-5
@@ -14,10 +14,10 @@ _LAST_STEP = 1e-3  # a Newton step this short leaves an error of about its squar
 _DIFFERENCE = 2e-3
 _LONGEST_STEP = 0.7
 
-Root = tuple[Array, NDArray[np.str_]]
+Root = tuple[Floats, NDArray[np.str_]]
 
 
-def rising_root(function: Callable[[Array], tuple[Array, Array]], start: ArrayLike) -> Root:
+def rising_root(function: Callable[[Floats], tuple[Floats, Floats]], start: ArrayLike) -> Root:
     """Where a rising function, which returns its value and slope, crosses zero: bracketed Newton steps.
 
     The status is "ok", "no-solution" (none between SMALLEST and LARGEST) or "not-converged".
@@ -45,17 +45,17 @@ def rising_root(function: Callable[[Array], tuple[Array, Array]], start: ArrayLi
     return np.where(status == "ok", x, np.nan), status
 
 
-def with_neighbours(x: Array) -> Array:
+def with_neighbours(x: Floats) -> Floats:
     """`x` between a point just below and one just above it, along a new first axis."""
     return np.add.outer([-_DIFFERENCE, 0, _DIFFERENCE], x)
 
 
-def derivatives(values: Array) -> tuple[Array, Array]:
+def derivatives(values: Floats) -> tuple[Floats, Floats]:
     """The first two derivatives, from the values at `with_neighbours`."""
     below, at, above = values
     return (above - below) / (2 * _DIFFERENCE), (above - 2 * at + below) / _DIFFERENCE**2
 
 
-def minimise(penalty: Callable[[Array], Array], start: ArrayLike) -> Root:
+def minimise(penalty: Callable[[Floats], Floats], start: ArrayLike) -> Root:
     """The minimum of each problem's penalty, which is called with one more leading axis than `start`."""
     return rising_root(lambda x: derivatives(penalty(with_neighbours(x))), start)

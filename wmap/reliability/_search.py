@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from wmap.reliability._checks import Array
+from wmap._types import Floats
 from wmap.reliability._problem import Problem
 
 RADIUS = 37.0  # Phi(-37) is about the smallest double
@@ -12,13 +12,13 @@ _PENALTY = 4.0
 _HALVINGS = 25
 
 
-def dot(a: Array, b: Array) -> Array:
+def dot(a: Floats, b: Floats) -> Floats:
     return np.einsum("ij,ij->j", a, b)
 
 
 def search(
-    problem: Problem, start: Array, tolerance: float, max_iterations: int
-) -> tuple[Array, Array, NDArray[np.intp]]:
+    problem: Problem, start: Floats, tolerance: float, max_iterations: int
+) -> tuple[Floats, Floats, NDArray[np.intp]]:
     """The index (NaN where the search failed), the unit normal towards failure, and the steps taken.
 
     A step goes to the linearised surface, and along it towards the origin. Plain HL-RF takes the second part
@@ -30,7 +30,8 @@ def search(
     cases, live = np.arange(count), np.ones(count, dtype=bool)
     u = start
     margin, gradient = problem.margin_and_gradient(u)
-    last_slide, last_length = np.zeros_like(u), np.ones(count)
+    last_slide: Floats = np.zeros_like(u)
+    last_length: Floats = np.ones(count)
 
     for iteration in range(max_iterations + 1):
         inverse = 1 / np.sqrt(dot(gradient, gradient))
@@ -79,16 +80,16 @@ def search(
 
 def _line_search(
     problem: Problem,
-    u: Array,
-    step: Array,
-    size: Array,
-    merit_terms: tuple[Array, Array, Array],
+    u: Floats,
+    step: Floats,
+    size: Floats,
+    merit_terms: tuple[Floats, Floats, Floats],
     live: NDArray[np.bool_],
-) -> tuple[Array, Array, Array, Array]:
+) -> tuple[Floats, Floats, Floats, Floats]:
     """Halve each case's step until its merit falls. A case with no such step gets a NaN margin."""
     merit, beta, inverse = merit_terms
 
-    def worse(point: Array, margin: Array, cases: NDArray[np.intp] | slice) -> NDArray[np.bool_]:
+    def worse(point: Floats, margin: Floats, cases: NDArray[np.intp] | slice) -> NDArray[np.bool_]:
         gap = margin * inverse[cases]
         return ~(dot(point, point) / 2 + gap * (beta[cases] + _PENALTY / 2 * gap) <= merit[cases])
 

@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from wmap.reliability._checks import Array
+from wmap._types import Floats
 from wmap.reliability._distributions import (
     GUMBEL_SCALE,
     Distribution,
@@ -22,16 +22,16 @@ from wmap.reliability._formulas import standard_score
 from wmap.reliability._portfolio import Climate, Material, Portfolio, Variable
 
 # The arguments of the limit state. Arrays end in the axes of site and situation.
-Inputs = dict[str, Distribution | Array]
+Inputs = dict[str, Distribution | Floats]
 
 
 @dataclass(frozen=True)
 class Solved:
     """Arrays whose last two axes are site and situation. `design` is z, the resistance provided."""
 
-    beta: Array
+    beta: Floats
     status: NDArray[np.str_]
-    design: Array
+    design: Floats
 
 
 def solve(portfolio: Portfolio, climate: Climate, factors: Mapping[str, ArrayLike]) -> Solved:
@@ -47,7 +47,7 @@ def solve(portfolio: Portfolio, climate: Climate, factors: Mapping[str, ArrayLik
 
 
 def _member(
-    portfolio: Portfolio, material: Material, climate: Climate, factors: Mapping[str, Array]
+    portfolio: Portfolio, material: Material, climate: Climate, factors: Mapping[str, Floats]
 ) -> Inputs:
     """A material's variables, and the resistance it gets for the dead loads and for a unit wind pressure."""
     wind_share, own_share = material.shares
@@ -76,7 +76,7 @@ def _member(
 
 def _solve_batch(
     portfolio: Portfolio, climate: Climate, members: Inputs
-) -> tuple[Array, NDArray[np.str_], Array]:
+) -> tuple[Floats, NDArray[np.str_], Floats]:
     resistance, effect, chain, dead = (
         [name for name in members if name.startswith(part)]
         for part in ("resistance", "effect", "chain", "dead")
@@ -84,15 +84,15 @@ def _solve_batch(
     power, score = 2 / climate.exponent, float(standard_score(climate.map_probability))
     share_shift = GUMBEL_SCALE * math.log(portfolio.share_period or portfolio.reference_period)
 
-    def pressure(value: Array, cov: Array) -> Array:
+    def pressure(value: Floats, cov: Floats) -> Floats:
         """v^2 from v^w with an annual mean of 1, on the scale to which the wind shares refer."""
         scaled = value / (1 + share_shift * cov) if share_shift else value
         return scaled if power == 1 else signed_power(scaled, power)
 
-    def design(x: Mapping[str, Array], cov: Array) -> Array:
+    def design(x: Mapping[str, Floats], cov: Floats) -> Floats:
         return x["for_dead"] + x["for_wind"] * pressure(1 + score * cov, cov)
 
-    def limit_state(*, cov: Array, maximum: Array, **x: Array) -> Array:
+    def limit_state(*, cov: Floats, maximum: Floats, **x: Floats) -> Floats:
         scale = GUMBEL_SCALE * cov
         wind = x.get("location", 1) * (1 - np.euler_gamma * scale) + scale * maximum
         load = math.prod([x[name] for name in chain], start=x["wind_share"] * pressure(wind, cov))
@@ -116,7 +116,7 @@ def _joined(members: list[Inputs]) -> Inputs:
     """The members' situations side by side."""
     counts = [np.asarray(member["wind_share"]).shape[-1] for member in members]
 
-    def side_by_side(*values: Array) -> Array:
+    def side_by_side(*values: Floats) -> Floats:
         lead = np.broadcast_shapes(*(value.shape[:-1] for value in values))
         parts = [np.broadcast_to(value, (*lead, n)) for value, n in zip(values, counts, strict=True)]
         return np.concatenate(parts, axis=-1)
@@ -130,7 +130,7 @@ def _joined(members: list[Inputs]) -> Inputs:
     return joined
 
 
-def _by_site(value: Distribution | ArrayLike) -> Distribution | Array:
+def _by_site(value: Distribution | ArrayLike) -> Distribution | Floats:
     if isinstance(value, Distribution):
         return value._of(*(np.reshape(parameter, (-1, 1)) for parameter in value._parameters))
     return np.reshape(np.asarray(value, dtype=float), (-1, 1))
@@ -156,7 +156,7 @@ def _product(
     return others | {name: merged if variance.any() else np.exp(log_mean)}
 
 
-def _sum(terms: list[tuple[Distribution, Array]]) -> Inputs:
+def _sum(terms: list[tuple[Distribution, Floats]]) -> Inputs:
     """The dead loads and their shares. If all are normal they merge, which is exact."""
     if terms and all(isinstance(one, Normal) for one, _ in terms):
         mean = sum(share * one._parameters[0] for one, share in terms)

@@ -58,10 +58,16 @@ def _tail(inputs: Inputs, evidence: Evidence) -> dict[str, float]:
     tail, probability = evidence.tail, evidence.code.design_probability
     allowance = evidence.allowance(probability)
     if shift := tail.log_shift(probability):
-        done = "The map allows for it, and the stations' estimates do not" if allowance else "Only the intervals allow for it"
+        done = (
+            "The map allows for it, and the stations' estimates do not"
+            if allowance
+            else "Only the intervals allow for it"
+        )
         inputs.notes.warn(
             "tail",
-            f"Pooled, the records have a {'heavier' if shift > 0 else 'lighter'} tail than the Gumbel model (GEV shape {tail.shape:.2f}), which moves design speeds by {np.expm1(shift):+.1%}. {done}. Look at the suspect values, the exponent and models.csv.",
+            f"Pooled, the records have a {'heavier' if shift > 0 else 'lighter'} tail than the Gumbel model "
+            f"(GEV shape {tail.shape:.2f}), which moves design speeds by {np.expm1(shift):+.1%}. {done}. "
+            "Look at the suspect values, the exponent and models.csv.",
             serious=shift > 0,
         )
     return {

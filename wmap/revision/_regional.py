@@ -1,6 +1,5 @@
 """Checks of the model against the whole network: discordant stations, and the exponent."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +8,6 @@ from scipy.special import ndtri
 from wmap._errors import InputError
 from wmap._types import Floats
 from wmap.extremes import fit_gumbel
-from wmap.revision._climate import standard_score
 from wmap.revision._series import Series, Sites
 
 DISCORDANT = 3.0

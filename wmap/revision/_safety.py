@@ -10,8 +10,8 @@ from pandas import DataFrame
 from wmap._errors import listing
 from wmap._json import plain
 from wmap._notes import Notes
+from wmap._types import Floats
 from wmap.reliability import Lognormal, Portfolio
-from wmap.reliability._checks import Array
 from wmap.revision._safety_basis import TOPIC, choose_portfolio, has_structures, in_words
 from wmap.revision._safety_errors import Witnesses, map_errors
 from wmap.revision._safety_factors import judge_map, shares_of
@@ -156,7 +156,7 @@ def _basis(portfolio: Portfolio, common_log_sd: float) -> dict[str, Any]:
     } | dict.fromkeys(["cov", "exact_map_factor", "exact_map_beta", "interpolation_error"])
 
 
-def _positive(table: DataFrame, column: str) -> Array:
+def _positive(table: DataFrame, column: str) -> Floats:
     values = table[column].to_numpy(float, na_value=np.nan)
     return np.where((values > 0) & (values < np.inf), values, np.nan)
 
@@ -176,7 +176,7 @@ def _groups(settings: ReliabilitySettings, regions: DataFrame, known: DataFrame)
     }
 
 
-def _status(regions: DataFrame, places: Rows, columns: dict[str, Array], notes: Notes) -> list[str]:
+def _status(regions: DataFrame, places: Rows, columns: dict[str, Floats], notes: Notes) -> list[str]:
     unsolved = np.zeros(len(regions), dtype=bool)
     for name, (beta, factor) in _COLUMNS.items():
         unsolved |= np.isfinite(_positive(regions, f"{name}_speed")) & np.isnan(

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from wmap.reliability._checks import Array
+from wmap._types import Floats
 from wmap.reliability._roots import minimise
 from wmap.revision._safety_table import IndexTable, Rows
 
@@ -16,8 +16,8 @@ from wmap.revision._safety_table import IndexTable, Rows
 class MapSafety:
     """Arrays by region, and the map's parts of `Safety.summary`."""
 
-    beta: Array
-    partial_factor: Array
+    beta: Floats
+    partial_factor: Floats
     factors: dict[str, Any]
     scatter: dict[str, Any]
 
@@ -25,10 +25,10 @@ class MapSafety:
 def judge_map(
     table: IndexTable,
     *,
-    speed: Array,
-    shift: Array,
-    best_margin: Array,
-    weight: Array,
+    speed: Floats,
+    shift: Floats,
+    best_margin: Floats,
+    weight: Floats,
     groups: Mapping[str, Rows],
     present_factor: float,
 ) -> MapSafety:
@@ -57,7 +57,7 @@ def judge_map(
 
     rows = pools[0]
 
-    def scatter(factor: Array | float) -> dict[str, float] | None:
+    def scatter(factor: Floats | float) -> dict[str, float] | None:
         index, shares = table.moments(np.log(factor) + shift[rows], rows)[0], shares_of(weight[rows])
         if not rows.size or np.isnan(index).any():
             return None
@@ -89,14 +89,14 @@ def judge_map(
     )
 
 
-def shares_of(weight: Array) -> Array:
+def shares_of(weight: Floats) -> Floats:
     """Weights that sum to 1. Regions that all weigh nothing, such as uninhabited ones, count equally."""
     return weight / weight.sum() if weight.any() else np.full(weight.size, 1 / max(weight.size, 1))
 
 
 def _pooled_factors(
-    table: IndexTable, pools: list[Rows], shift: Array, needed: Array, weight: Array
-) -> Array:
+    table: IndexTable, pools: list[Rows], shift: Floats, needed: Floats, weight: Floats
+) -> Floats:
     """For each pool, the one factor that minimises the weighted penalty of its regions, or NaN."""
     factors = np.full(len(pools), np.nan)
     filled = [index for index, rows in enumerate(pools) if rows.size]
@@ -106,10 +106,10 @@ def _pooled_factors(
     rows = np.concatenate([pools[index] for index in filled])
     shares = np.concatenate([shares_of(weight[pools[index]]) for index in filled])
 
-    def mean(values: Array) -> Array:
+    def mean(values: Floats) -> Floats:
         return np.add.reduceat(values * shares, np.cumsum([0, *sizes[:-1]]), axis=-1)
 
-    def penalty(x: Array) -> Array:
+    def penalty(x: Floats) -> Floats:
         return mean(table.penalty(table.moments(np.repeat(x, sizes, axis=-1) + shift[rows], rows)))
 
     factors[filled] = np.exp(minimise(penalty, mean(np.log(needed[rows])))[0])

@@ -13,8 +13,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from wmap._notes import Notes
+from wmap._types import Floats
 from wmap.reliability import ModelError, Portfolio, hidden_safety
-from wmap.reliability._checks import Array
 from wmap.reliability._hidden import MAP_COMPONENT, balancing_factor
 from wmap.revision._safety_basis import TOPIC
 from wmap.revision._safety_errors import ENOUGH_STATIONS, Witnesses
@@ -24,12 +24,12 @@ from wmap.revision._safety_table import IndexTable
 _NEGLIGIBLE, _WORTH_A_WARNING = 1.005, 1.02
 
 
-def over_regions(table: IndexTable, current: Array, proposed: Array, weight: Array) -> dict[str, float]:
+def over_regions(table: IndexTable, current: Floats, proposed: Floats, weight: Floats) -> dict[str, float]:
     """From the margins of both maps under the code's factor, over the regions that have both."""
     rows = np.flatnonzero(np.isfinite(current + proposed))
     shares = shares_of(weight[rows])
 
-    def probability(margin: Array) -> Array:
+    def probability(margin: Floats) -> Floats:
         return ndtr(-table.moments(margin, rows)[2]) @ shares
 
     today = probability(current[rows])

@@ -13,8 +13,8 @@ from numpy.polynomial.chebyshev import chebpts1, chebval, chebvander
 from numpy.typing import NDArray
 from scipy.special import log_ndtr, logsumexp, ndtri_exp
 
+from wmap._types import Floats
 from wmap.reliability import Lognormal, Portfolio, assess
-from wmap.reliability._checks import Array
 from wmap.reliability._roots import minimise
 
 Rows = NDArray[np.intp]
@@ -33,10 +33,10 @@ class IndexTable:
         error: The largest difference from FORM at points between the nodes; 0 if no table is used.
     """
 
-    def __init__(self, portfolio: Portfolio, cov: Array, log_sd: Array, maps: list[Array]) -> None:
+    def __init__(self, portfolio: Portfolio, cov: Floats, log_sd: Floats, maps: list[Floats]) -> None:
         """`log_sd` is of the true pressure; `maps` hold every ln(map pressure / true pressure) to come."""
         self._portfolio, self._cov, self._log_sd = portfolio, cov, log_sd
-        self._coefficients: Array | None = None
+        self._coefficients: Floats | None = None
         self.error = 0.0
 
         present = math.log(portfolio.partial_factor)
@@ -51,7 +51,7 @@ class IndexTable:
             if self._fit(counts, tolerance):
                 break
 
-    def moments(self, margin: Array, rows: Rows) -> Array:
+    def moments(self, margin: Floats, rows: Rows) -> Floats:
         """The portfolio's mean index, its mean square index, and the index of its mean probability of
         failure. `margin` ends in the axis of `rows`."""
         found = np.full((3, *margin.shape), np.nan)
@@ -66,16 +66,16 @@ class IndexTable:
             found[:, direct] = self._form(margin[direct], self._cov[regions], self._log_sd[regions])
         return found
 
-    def best_margins(self) -> Array:
+    def best_margins(self) -> Floats:
         """The margin at which each row comes closest to the target; NaN if there is none."""
         rows = np.arange(self._cov.size)
         return minimise(lambda x: self.penalty(self.moments(x, rows)), np.full(rows.size, self._start))[0]
 
-    def penalty(self, moments: Array) -> Array:
+    def penalty(self, moments: Floats) -> Floats:
         """The mean square of beta - target: Eq. 10 of Baravalle and Köhler."""
         return moments[1] - self._portfolio.target * (2 * moments[0] - self._portfolio.target)
 
-    def _rough_margins(self, present: float) -> Array:
+    def _rough_margins(self, present: float) -> Floats:
         """About where the mean index meets the target at the corners. They only place the table."""
         extremes = ((values.min(), values.max()) for values in (self._cov, self._log_sd))
         margins = present + np.array([-2, -1, -0.4, 0, 0.4, 1, 2, 3])
@@ -87,7 +87,7 @@ class IndexTable:
             ]
         )
 
-    def _form(self, margin: Array, cov: Array, log_sd: Array) -> Array:
+    def _form(self, margin: Floats, cov: Floats, log_sd: Floats) -> Floats:
         shape = np.broadcast_shapes(margin.shape, cov.shape, log_sd.shape)
         points = np.stack(np.broadcast_arrays(margin, cov, log_sd)).reshape(3, -1)
         weights, parts = self._portfolio.weights, []
@@ -115,7 +115,7 @@ class IndexTable:
         inverses = [np.linalg.inv(chebvander(axis, axis.size - 1)) for axis in nodes]
         table = np.einsum("ai,bj,ck,mijk->mabc", *inverses, known.reshape(3, *grid[0].shape), optimize=True)
 
-        def in_margin(log_cov: Array, log_sd: Array) -> Array:
+        def in_margin(log_cov: Floats, log_sd: Floats) -> Floats:
             bases = chebvander(log_cov, nodes[1].size - 1), chebvander(log_sd, nodes[2].size - 1)
             return np.einsum("mabc,rb,rc->mar", table, *bases, optimize=True)
 

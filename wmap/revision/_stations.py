@@ -42,7 +42,9 @@ def interval(name: str, speed: Floats, log_se: Floats, tail_shift: float = 0.0) 
     return {name: speed, f"{name}_low": low, f"{name}_high": high}
 
 
-def station_speed(evidence: Evidence, name: str, probability: float, factor: float = 1.0) -> dict[str, Floats]:
+def station_speed(
+    evidence: Evidence, name: str, probability: float, factor: float = 1.0
+) -> dict[str, Floats]:
     """The columns of the stations' speed at this probability, times `factor`."""
     shrunk = evidence.shrunk
     own = np.hypot(shrunk.log_se(shrunk.climate.speed(probability)), evidence.exposure_sd)

@@ -40,7 +40,7 @@ def open_files(source: Source) -> tuple[str, list[xr.Dataset]]:
         return open_files(source.to_dataset(name=source.name or "wind_speed"))
     if isinstance(source, xr.Dataset):
         return "the Dataset", [xr.decode_cf(source, decode_timedelta=False)]
-    patterns = [os.fspath(item) for item in ([source] if isinstance(source, str | os.PathLike) else source)]
+    patterns = [str(item) for item in ([source] if isinstance(source, str | os.PathLike) else source)]
     paths = []
     for pattern in patterns:
         found = [pattern] if Path(pattern).exists() else sorted(glob.glob(pattern))  # noqa: PTH207

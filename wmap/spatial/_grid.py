@@ -12,7 +12,7 @@ from pyproj.exceptions import ProjError
 
 from wmap._errors import InputError
 from wmap._notes import Notes
-from wmap._types import Floats
+from wmap._types import Floats, Ints
 from wmap.spatial._shapes import cut_at_meridian, parse_crs, projected
 from wmap.study._map import GridSettings
 
@@ -43,7 +43,7 @@ class Grid:
         west, north = self.west + self.column * self.resolution, self.north - self.row * self.resolution
         return west, north - self.height * self.resolution, west + self.width * self.resolution, north
 
-    def centres(self, rows: Floats, columns: Floats) -> tuple[Floats, Floats]:
+    def centres(self, rows: Floats | Ints, columns: Floats | Ints) -> tuple[Floats, Floats]:
         """x and y of cells, counted from the whole grid's corner."""
         return self.west + (columns + 0.5) * self.resolution, self.north - (rows + 0.5) * self.resolution
 

@@ -132,7 +132,9 @@ def fit(
         if plots:
             from wmap.output._fit_figures import write_figures
 
-            fitted = [i for i, result in enumerate(results) if result.get("scale", result.get("c")) > 0]
+            fitted = [
+                i for i, result in enumerate(results) if result["c" if model == "acer" else "scale"] > 0
+            ]
             for path in write_figures(batch, fitted, analysis, plots):
                 log.info("Wrote %s", path)
     except OSError as error:
