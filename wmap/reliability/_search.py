@@ -28,7 +28,7 @@ def search(
     betas, normals = np.full(count, np.nan), np.full(start.shape, np.nan)
     steps = np.full(count, max_iterations, dtype=np.intp)
     cases, live = np.arange(count), np.ones(count, dtype=bool)
-    u = start
+    u: Floats = start
     margin, gradient = problem.margin_and_gradient(u)
     last_slide: Floats = np.zeros_like(u)
     last_length: Floats = np.ones(count)
