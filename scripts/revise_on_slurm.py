@@ -2,7 +2,7 @@
 
     python scripts/revise_on_slurm.py STUDY --out DIR --jobs 4 --queue short --interface ib0
 
-It needs dask-jobqueue, which `pip install "wmap[slurm]"` brings. `--dry-run` prints the job script.
+It needs dask-jobqueue, which `pip install ".[slurm]"` brings. `--dry-run` prints the job script.
 """
 
 import argparse

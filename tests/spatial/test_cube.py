@@ -15,7 +15,8 @@ from scipy import stats
 from wmap import InputError
 from wmap._notes import Notes
 from wmap.spatial import _cube_maxima
-from wmap.spatial._cube import STATUSES, fit_cube, value_in_cell
+from wmap.spatial._cells import values_in_cells
+from wmap.spatial._cube import STATUSES, fit_cube
 from wmap.spatial._cube_maxima import cube_maxima
 
 YEARS = np.arange(2000, 2012)
@@ -44,7 +45,11 @@ def assert_level(cube, expected=LEVEL):
 
 def warnings_of(source, **options):
     notes = Notes(quiet=True)
-    return fit_cube(source, notes=notes, **options), " ".join(note.message for note in notes.items)
+    return fit_cube(source, _notes=notes, **options), " ".join(note.message for note in notes.items)
+
+
+def level_at(cube, lon, lat):
+    return values_in_cells(cube[["return_level"]], np.array(lon), np.array(lat))["return_level"]
 
 
 def packed(dataset, path, **options):
@@ -166,7 +171,7 @@ def test_bounds_across_greenwich(era5):
 def test_domain_across_the_antimeridian(era5):
     cube = fit_cube(era5.sel(longitude=[120, 180, 240]))
     assert_level(cube, np.where([1, 1, 0, 0, 0, 1], LEVEL, np.nan))
-    found = value_in_cell(cube.return_level, np.array([175.0, -110, 0, 120]), np.array([58.0, 41, 50, 70]))
+    found = level_at(cube, [175.0, -110, 0, 120], [58.0, 41, 50, 70])
     np.testing.assert_allclose(found, [LEVEL[0, 0], LEVEL[2, 1], np.nan, np.nan], rtol=1e-4)
 
 
@@ -179,7 +184,7 @@ def test_projected_hindcast(era5):
     cube["laea"] = xr.DataArray(0, attrs=CRS.from_epsg(3035).to_cf())
     cube.fg10.attrs["grid_mapping"] = "laea"
     # 10 E, 52 N is this projection's origin, at 4321 km and 3210 km.
-    found = value_in_cell(fit_cube(cube).return_level, np.array([10.0]), np.array([52.0]))
+    found = level_at(fit_cube(cube), [10.0], [52.0])
     assert found == pytest.approx(LEVEL[0, 3], rel=1e-4)
 
 

@@ -45,6 +45,14 @@ def test_the_cube_carries_its_pattern_between_stations(tmp_path):
     assert error_without_stations(helped) < 0.03
 
 
+def test_a_cube_may_come_in_several_files(tmp_path):
+    whole = write_cube(tmp_path / "cube.nc", TRUTH)
+    with xr.open_dataset(whole["path"]) as cube:
+        for start in (0, 20):
+            cube.isel(valid_time=slice(start, start + 20)).to_netcdf(tmp_path / f"part-{start}.nc")
+    assert error_without_stations(revise(whole | {"path": str(tmp_path / "part-*.nc")})) < 0.03
+
+
 def test_its_ratios_give_the_location_uncertainty(tmp_path):
     (found,) = revise(write_cube(tmp_path / "cube.nc", TRUTH * ERROR)).summary["cubes"]
     logs = 2 * np.log(1 / (0.85 * ERROR[MEASURED]))

@@ -1,17 +1,30 @@
 """The `wmap` command."""
 
-import importlib
-import pkgutil
+import atexit
+import gc
 import signal
 import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Annotated
 
 import typer
 
 from wmap._errors import WmapError
-from wmap.cli import _commands
+from wmap._version import __version__
+from wmap.cli._commands import (
+    _compare,
+    _cube,
+    _figures,
+    _fit,
+    _init,
+    _lookup,
+    _maxima,
+    _reliability,
+    _revise,
+    _study,
+)
 from wmap.cli._log import logging_to_stderr, printable
 
 
@@ -21,15 +34,29 @@ def build() -> typer.Typer:
     )
 
     @app.callback()
-    def wmap() -> None:
+    def wmap(
+        version: Annotated[
+            bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+        ] = False,
+    ) -> None:
         """Revise the design wind-speed map of a building code."""
 
-    for module in pkgutil.iter_modules(_commands.__path__):
-        importlib.import_module(f"{_commands.__name__}.{module.name}").register(app)
+    for module in (_init, _study, _revise, _lookup, _compare, _figures, _maxima, _fit, _cube, _reliability):
+        module.register(app)
     return app
 
 
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"wmap {__version__}")
+        raise typer.Exit
+
+
 def main(arguments: list[str] | None = None) -> None:
+    if arguments is None:  # the process is ours
+        # By default the collector spends a tenth of a small job walking the objects of imported libraries.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     with logging_to_stderr(), _stopping_cleanly():
         try:
             build()(arguments, prog_name="wmap")

@@ -3,15 +3,14 @@
 import numpy as np
 import pandas as pd
 import shapely
-import xarray as xr
 from numpy.typing import ArrayLike
-from pyproj import Transformer
 
 from wmap._errors import InputError
-from wmap._types import Bools, Floats
+from wmap._types import Floats
 from wmap.output._result import Result
 from wmap.revision._stations import interval
-from wmap.spatial._earth import LONLAT, equal_area_crs
+from wmap.spatial._cells import values_in_cells
+from wmap.spatial._earth import equal_area_crs
 from wmap.spatial._layout import locate
 from wmap.spatial._shapes import projected
 
@@ -30,7 +29,8 @@ def look_up(result: Result, lon: ArrayLike, lat: ArrayLike) -> pd.DataFrame:
     table = pd.DataFrame(regions).iloc[row].reset_index(drop=True).where(pd.Series(found), axis=0)
 
     # A site that no cell covers, just off the shore or the grid, gets its region's mean.
-    cell = _cells(result, lon, lat, found)
+    layers = result.surfaces[["design_speed", "design_speed_se", "v50"]]
+    cell = values_in_cells(layers, np.where(found, lon, np.nan), lat)
     speed, shift = cell["design_speed"], result.summary["tail"]["log_shift"]
     speeds = interval("design_speed", speed, cell["design_speed_se"] / speed, shift) | {"v50": cell["v50"]}
     covered = np.isfinite(speed)
@@ -69,23 +69,3 @@ def _positions(lon: ArrayLike, lat: ArrayLike) -> tuple[Floats, Floats]:
             "Give degrees, and check that they are not swapped."
         )
     return east, north
-
-
-def _cells(result: Result, lon: Floats, lat: Floats, wanted: Bools) -> dict[str, Floats]:
-    surfaces = result.surfaces[["design_speed", "design_speed_se", "v50"]]
-    crs, grid = surfaces.rio.crs, surfaces.rio.transform()
-    project = Transformer.from_crs(LONLAT, crs.to_wkt(), always_xy=True).transform
-    x, y = np.array(project(lon.tolist(), lat.tolist()))
-    across = (x - grid.c) % 360 if crs.is_geographic else x - grid.c
-    column, row = np.floor(across / grid.a), np.floor((y - grid.f) / grid.e)
-    inside = (
-        wanted & (column >= 0) & (column < surfaces.sizes["x"]) & (row >= 0) & (row < surfaces.sizes["y"])
-    )
-    values = {str(name): np.full(len(lon), np.nan) for name in surfaces.data_vars}
-    if inside.any():
-        picked = surfaces.isel(
-            x=xr.DataArray(column[inside].astype(int)), y=xr.DataArray(row[inside].astype(int))
-        ).compute()
-        for name in values:
-            values[name][inside] = picked[name]
-    return values

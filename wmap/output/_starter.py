@@ -49,7 +49,7 @@ class Starter:
         elif guessed:
             self.guesses[f"{self._table}.{name}"], meaning = (
                 value,
-                f"CHECK: guessed from the values. {meaning}",
+                f"CHECK: guessed from the values; {meaning}",
             )
         # JSON's strings, numbers and lists are also TOML's.
         written = json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -72,7 +72,7 @@ def suspect_maxima(maxima: pd.DataFrame, stations: pd.DataFrame, reach: float, n
     if spiked.any() and could_be_chance(suspect[spiked], highest, stations, reach):
         notes.warn(
             "quality",
-            f"Of {len(highest)} annual maxima, {spiked.sum()} stand out from their neighbours, but no "
+            f"Some annual maxima ({spiked.sum()} of {len(highest)}) stand out from their neighbours, but no "
             f"further than chance gives in a network of this size: {_named(suspect[spiked], 3)}. They stay "
             "in, flagged in the quality table.",
         )
@@ -94,8 +94,8 @@ def other_findings(found: pd.DataFrame, counted: pd.Series, notes: Notes) -> Non
     if len(rows := removed[removed["check"] == "impossible"]):
         notes.warn(
             "quality",
-            f"Removed as impossible ({len(rows)}): {_named(rows, 5)}. If a period is in another unit, "
-            "give that under [[observations.periods]].",
+            f"Impossible values were removed ({len(rows)}): {_named(rows, 5)}. If a period is in another "
+            "unit, give that under [[observations.periods]].",
             serious=True,
         )
     if len(
@@ -103,7 +103,7 @@ def other_findings(found: pd.DataFrame, counted: pd.Series, notes: Notes) -> Non
     ):
         notes.warn(
             "quality",
-            f"Removed by the study's rule on suspect values ({len(rows)}): {_named(rows, 5)}. Sound records "
+            f"The study's rule removed suspect values ({len(rows)}): {_named(rows, 5)}. Sound records "
             "have suspect values too, and each real storm among these lowers the design speed.",
             serious=True,
         )

@@ -35,9 +35,9 @@ def search(
 
     for iteration in range(max_iterations + 1):
         inverse = 1 / np.sqrt(dot(gradient, gradient))
-        normal = gradient * -inverse
+        normal: Floats = gradient * -inverse
         gap, along = margin * inverse, dot(normal, u)
-        slide = normal * along
+        slide: Floats = normal * along
         slide -= u
         slide_squared = dot(slide, slide)
         error = slide_squared + gap * gap

@@ -1,5 +1,6 @@
 """A study's covariates, read and checked against the map."""
 
+import glob
 import hashlib
 from pathlib import Path
 from typing import Any
@@ -27,20 +28,28 @@ def check_covariates(study: Study, folder: Path, regions: Regions | None) -> dic
     """The files' hashes. A cube is only opened here, since fitting it is long work."""
     hashes, problems = {}, Problems()
     for settings in study.covariates:
-        path = folder / settings.path
-        if not path.exists():
+        if not (paths := _paths(settings, folder)):
             problems.add(f"{settings.path}: no such file. Check the covariate's path.")
             continue
-        files = sorted(p for p in path.rglob("*") if p.is_file()) if path.is_dir() else []
-        joined = hashlib.sha256("".join(map(file_hash, files)).encode()).hexdigest()
-        hashes[settings.path] = joined if path.is_dir() else file_hash(path)
+        files = [file for path in paths for file in (path, *sorted(path.rglob("*"))) if file.is_file()]
+        digests = [file_hash(file) for file in files]
+        joined = hashlib.sha256("".join(digests).encode()).hexdigest()
+        hashes[settings.path] = digests[0] if len(digests) == 1 else joined
         with problems.collect():
             if settings.kind == "cube":
-                _cube_levels(settings, path, 50, 1, Notes(quiet=True))
+                _cube_levels(settings, folder, 50, 1, Notes(quiet=True))
             elif regions:
                 load_covariate(settings, folder, regions, 50, 1, Notes(quiet=True))
     problems.raise_any()
     return hashes
+
+
+def _paths(settings: CovariateSettings, folder: Path) -> list[Path]:
+    """A cube may come in many files, named by a pattern."""
+    if (path := folder / settings.path).exists():
+        return [path]
+    names = glob.glob(settings.path, root_dir=folder) if settings.kind == "cube" else []  # noqa: PTH207
+    return [folder / name for name in sorted(names)]
 
 
 def load_covariate(
@@ -54,7 +63,7 @@ def load_covariate(
     if settings.kind == "raster":
         raster = read_raster(path, lon, lat, notes)
     else:
-        levels = _cube_levels(settings, path, period, exponent, notes)
+        levels = _cube_levels(settings, folder, period, exponent, notes)
         raster = filled(levels.to_numpy(), levels.rio.transform(), levels.rio.crs.to_wkt())
     nodes = regions.nodes
     if (bare := nodes.averaging @ np.isnan(raster.at(nodes.lon, nodes.lat)) > 0).any():
@@ -74,16 +83,16 @@ def require_values(settings: CovariateSettings, values: Floats, stations: list[s
 
 
 def _cube_levels(
-    settings: CovariateSettings, path: Path, period: float, exponent: float, notes: Notes
+    settings: CovariateSettings, folder: Path, period: float, exponent: float, notes: Notes
 ) -> Any:
     from wmap.spatial._cube import fit_cube
 
     fitted = fit_cube(
-        path,
+        _paths(settings, folder),
         variable=settings.variable,
         bounds=settings.bounds,
         period=period,
         exponent=exponent,
-        notes=notes,
+        _notes=notes,
     )
     return fitted["return_level"]

@@ -129,7 +129,7 @@ def _warn_of_coverage(inputs: Inputs, evidence: Evidence) -> None:
         inputs.notes.warn(
             "coverage",
             f"Thin coverage: {far.sum()} of {len(far)} regions lie more than {_FAR:g} km from a station in "
-            f"use (up to {apart.max():.0f} km).",
+            f"use (up to {np.ceil(apart.max()):.0f} km).",
             serious=far.mean() > 0.05,
         )
     if len(evidence.lon) < FEW_STATIONS:

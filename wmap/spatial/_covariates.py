@@ -9,7 +9,6 @@ import numpy as np
 import rasterio
 import shapely
 from affine import Affine
-from pyproj import CRS, Transformer
 from rasterio.enums import Resampling
 from rasterio.errors import RasterioError
 from rasterio.windows import Window
@@ -18,7 +17,8 @@ from scipy.spatial import KDTree
 from wmap._errors import InputError
 from wmap._notes import Notes
 from wmap._types import Bools, Floats
-from wmap.spatial._earth import LONLAT, positions
+from wmap.spatial._cells import cell_places
+from wmap.spatial._earth import positions
 from wmap.spatial._shapes import read_shapes, to_lonlat
 
 _MOST_CELLS = 4096  # along a side: a covariate travels to the workers whole
@@ -41,7 +41,7 @@ class Raster:
         """Bilinear."""
         from scipy.ndimage import map_coordinates
 
-        column, row = _cells(self.transform, self.values.shape[1], self.crs, lon, lat)
+        column, row = cell_places(self.transform, self.values.shape[1], self.crs, lon, lat)
         height, width = self.values.shape
         inside = (
             (column >= -_FILLED) & (column <= width + _FILLED) & (row >= -_FILLED) & (row <= height + _FILLED)
@@ -64,15 +64,6 @@ class Coast:
         return np.exp(-self.tree.query(positions(lon, lat), eps=0.01)[0] / self.scale)
 
 
-def _cells(transform: Affine, width: int, crs: str, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
-    x, y = Transformer.from_crs(LONLAT, crs, always_xy=True).transform(lon, lat)
-    if CRS(crs).is_geographic:
-        middle = transform.c + transform.a * width / 2
-        x = (x - middle + 180) % 360 + middle - 180
-    inverse = ~transform
-    return inverse.a * x + inverse.b * y + inverse.c, inverse.d * x + inverse.e * y + inverse.f
-
-
 def filled(values: Floats, transform: Affine, crs: str) -> Raster:
     from scipy.ndimage import distance_transform_edt
 
@@ -93,7 +84,7 @@ def read_raster(path: Path, lon: Floats, lat: Floats, notes: Notes) -> Raster:
             crs = raster.crs.to_wkt()
             spans = []
             for along, size in zip(
-                _cells(raster.transform, raster.width, crs, lon, lat), raster.shape[::-1], strict=True
+                cell_places(raster.transform, raster.width, crs, lon, lat), raster.shape[::-1], strict=True
             ):
                 along = np.clip(np.nan_to_num(along), 0, size - 1)
                 margin = 0.02 * np.ptp(along) + 2 * _FILLED

@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import xarray as xr
-from pyproj import Transformer
 
 from wmap._errors import InputError
 from wmap._notes import Notes
@@ -39,7 +38,7 @@ def fit_cube(
     year_start: int = 1,
     min_days: float = 330,
     min_years: int = 10,
-    notes: Notes | None = None,
+    _notes: Notes | None = None,
 ) -> xr.Dataset:
     """Fit the annual maxima of every cell, lazily.
 
@@ -47,7 +46,7 @@ def fit_cube(
     names a speed, or two components as "u10,v10"; without it the gust is read if there is one. `bounds`
     are west, south, east and north in the cube's coordinates. A year starts in the month `year_start`
     and counts, in each cell, from `min_days` days of data. `model` is "gumbel" or "gev", fitted as in
-    `wmap.extremes`. Warnings go to the "wmap" logger; `notes` is wmap's own collector of them.
+    `wmap.extremes`. Warnings go to the "wmap" logger.
 
     The result is north-up on (y, x), with longitudes from -180 to 180 and a CRS. It holds
     `return_level` (m/s), `location`, `scale`, `shape` and `cov` (of v^exponent), the `years` used,
@@ -70,7 +69,7 @@ def fit_cube(
         bounds=bounds,
         year_start=year_start,
         min_days=min_days,
-        notes=notes,
+        notes=_notes,
     )
     if cube.sizes["year"] < min_years:
         raise InputError(
@@ -116,15 +115,3 @@ def _fit_cells(maxima: Block, *, fit: Callable[[Floats], Fit], period: float, mi
             *(years, np.where(years == 0, STATUSES.index("no data"), status)),
         )
     return layers.reshape(len(_LAYERS), *maxima.shape[1:])
-
-
-def value_in_cell(layer: xr.DataArray, lon: Floats, lat: Floats) -> Floats:
-    """The value of the cell that holds each point; NaN outside the raster."""
-    x, y = Transformer.from_crs("EPSG:4326", layer.rio.crs, always_xy=True).transform(lon, lat)
-    transform = layer.rio.transform()
-    east = (x - transform.c) % 360 if layer.rio.crs.is_geographic else x - transform.c
-    column, row = np.floor(east / transform.a), np.floor((y - transform.f) / transform.e)
-    inside = (column >= 0) & (column < layer.sizes["x"]) & (row >= 0) & (row < layer.sizes["y"])
-    values = np.full(len(inside), np.nan)
-    values[inside] = layer.isel(x=("point", column[inside].astype(int)), y=("point", row[inside].astype(int)))
-    return values

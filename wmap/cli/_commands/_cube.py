@@ -72,7 +72,6 @@ def cube(
         year_start=year_start,
         min_days=min_days,
         min_years=min_years,
-        notes=notes,
     )
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
@@ -123,11 +122,10 @@ def _location_uncertainty(level: xr.DataArray, measured: pd.DataFrame, notes: No
     import numpy as np
 
     from wmap.reliability import location_uncertainty
-    from wmap.spatial._cube import value_in_cell
+    from wmap.spatial._cells import values_in_cells
 
-    ratios = (
-        measured["speed"] / value_in_cell(level, measured["lon"].to_numpy(), measured["lat"].to_numpy())
-    ) ** 2
+    cells = values_in_cells(level.to_dataset(), measured["lon"].to_numpy(), measured["lat"].to_numpy())
+    ratios = (measured["speed"] / cells["return_level"]) ** 2
     if ratios.count() < 2:
         raise InputError(
             f"Only {ratios.count()} of the {len(ratios)} stations have a speed and lie in a fitted cell. "
