@@ -59,7 +59,7 @@ def read_zone_table(
         with problems.collect():
             values[key] = table.text(key) if key in texts else table.numbers(key, large=key != "speed")
     problems.raise_any()
-    table.refuse(values["speed"] <= 0, "speed", "is not above zero. Correct it, or leave the cell empty.")
+    table.refuse(values["speed"] <= 0, "speed", "is not above zero. Correct it.")
     return pd.DataFrame(values, index=ids)[sorted(values)].reindex(regions)
 
 

@@ -1,5 +1,7 @@
 """The search for the design point: HL-RF steps with a secant length and a line search."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -54,7 +56,7 @@ def search(
             keep = np.flatnonzero(live)
             problem = problem.take(keep)
             u, normal, slide, last_slide = (a.take(keep, axis=1) for a in (u, normal, slide, last_slide))
-            rows = (inverse, gap, along, slide_squared, last_length)
+            rows: tuple[Any, ...] = (inverse, gap, along, slide_squared, last_length)
             inverse, gap, along, slide_squared, last_length = (a[keep] for a in rows)
             cases, live = cases[keep], live[keep]
 
