@@ -59,6 +59,7 @@ def measure(job: tuple[str, int, dict[str, Any]], polygons: Path) -> dict[str, A
     zones = np.array(result.summary["zones"])
     for source, speed in (("truth", truth), ("estimate", regions["required_speed"].to_numpy())):
         row |= load_errors(f"nearest {source}", zones[np.abs(speed[:, None] - zones).argmin(1)], truth)
+    row["common"] = np.mean((regions["required_speed"] / truth) ** 2 - 1) ** 2
     row["above"] = np.mean(truth > regions["required_speed_high"])
     return row
 
@@ -104,6 +105,7 @@ def show(rows: pd.DataFrame) -> None:
         "Regions' required load, RMS error, % (published / calibrated)": percent(
             *both("estimate"), root=True
         ),
+        "Of calibrated's, common to the whole country": percent("common", root=True),
         "90 % intervals that cover, %": percent("covered"),
         "Truth above the interval, %": percent("above"),
     }

@@ -1,6 +1,7 @@
 """Batched likelihood fits of 10,000 simulated series, against SciPy and OpenTURNS one series at a time."""
 
 import warnings
+from contextlib import suppress
 
 import numpy as np
 import openturns as ot
@@ -14,7 +15,7 @@ SERIES, LENGTH = 10_000, 40
 
 def records(seed: int) -> np.ndarray:
     random = np.random.default_rng(seed)
-    return stats.genextreme.rvs(random.uniform(-0.15, 0.25, (SERIES, 1)), 25, 3, (SERIES, 60), random)
+    return stats.genextreme(random.uniform(-0.15, 0.25, (SERIES, 1)), 25, 3).rvs((SERIES, 60), random)
 
 
 def row(model: str, peer: str, target: int, ours: float, theirs: float, agreement: str) -> dict[str, str]:
@@ -38,9 +39,12 @@ def gumbel(values: np.ndarray) -> dict[str, str]:
 
 def gev(values: np.ndarray) -> dict[str, str]:
     def peer() -> np.ndarray:
-        factory = ot.GeneralizedExtremeValueFactory()
-        fits = (factory.buildMethodOfLikelihoodMaximization(ot.Sample(series[:, None])) for series in values)
-        return np.array([list(fit.getParameter()) for fit in fits])
+        factory, found = ot.GeneralizedExtremeValueFactory(), np.full((SERIES, 3), np.nan)
+        for parameters, series in zip(found, values, strict=True):
+            with suppress(RuntimeError, TypeError):
+                fit = factory.buildMethodOfLikelihoodMaximization(ot.Sample(series[:, None]))
+                parameters[:] = list(fit.getParameter())
+        return found
 
     ot.Log.Show(ot.Log.NONE)
     ot.TBB.Disable()
@@ -50,6 +54,7 @@ def gev(values: np.ndarray) -> dict[str, str]:
     gain = stats.genextreme.logpdf(values, -shape, location, scale).sum(1) - fit.log_likelihood
     assert not (gain[fit.status == "ok"] > 1e-4).any(), "OpenTURNS found a higher likelihood"
     agreement = f"no lower likelihood in the {np.sum(fit.status == 'ok'):,} fits with status ok"
+    agreement += f"; OpenTURNS gave up on {np.isnan(shape).sum()}"
     return row("GEV", "OpenTURNS", 50, ours, theirs, agreement)
 
 
@@ -71,7 +76,7 @@ def gev_optima() -> dict[str, str]:
         "against": "SciPy's likelihood",
         "target": "none worse without a status",
         "measured": f"{np.sum(worse & ~named)} worse without a status, {worse.sum()} with one",
-        "agreement": f"{np.sum(gain < -1e-4):,} better than SciPy's",
+        "agreement": f"{np.sum(gain < -1e-4):,} better than SciPy's; {named.sum():,} have a status in all",
     }
 
 

@@ -122,8 +122,12 @@ class Separate:
         command = [Path(sys.executable).with_name("dask"), role, *options, "--preload", script]
         command += ["--scheduler-file", self.file, "--host", "127.0.0.1"]
         command += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        # By default a worker calls a dead peer for half a minute.
+        impatient = os.environ | {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "8s"}
         with script.with_suffix(".log").open("w") as log:
-            self.processes.append(subprocess.Popen(command, cwd=self.folder, stdout=log, stderr=log))
+            self.processes.append(
+                subprocess.Popen(command, cwd=self.folder, env=impatient, stdout=log, stderr=log)
+            )
         return self.processes[-1]
 
     def _until(self, answer):

@@ -118,6 +118,16 @@ def test_gev_is_never_silently_worse_than_scipy(random):
     assert np.all(ours[ok] > theirs[ok] - 1e-6)
 
 
+def test_a_higher_likelihood_at_a_degenerate_shape_is_named():
+    values = [19.7, 19.8, 21.9, 23.0, 24.9, 25.5, 25.8, 26.7, 26.9, 27.1, 27.6, 29.1, 29.8, 31.1, 33.7]
+    fit = fit_gev(values)
+    spike = stats.weibull_max.logpdf(values, 0.45, 33.7 + 1e-14, 5).sum()  # a GEV of shape -2.2
+    assert spike > fit.log_likelihood and fit.status.startswith("local optimum")
+    regular = stats.genextreme.fit(values, 0.3, loc=25, scale=4)
+    assert parameters(fit) == pytest.approx((*regular[1:], -regular[0]), abs=1e-3)
+    assert fit_gev(values, shape_prior=(0, 0.1)).status == fit_gev(values, rounding=0.05).status == "ok"
+
+
 def test_short_records_have_no_absurd_optimum(random):
     fit = fit_gev(random.gumbel(25, 3, (1000, 10)))
     assert np.abs(fit.shape).max() == 0.5
@@ -195,8 +205,8 @@ def test_units_order_padding_and_neighbours_do_not_matter(estimate, method, seed
 
 @pytest.mark.parametrize(("estimate", "method"), ESTIMATORS)
 def test_a_bad_series_gets_a_status_and_spoils_no_other(estimate, method):
-    good = [24, 31, 27, 22, 29, 25, 26, 35]
-    rows = [good, [np.nan] * 8, [25, *[np.nan] * 7], [25] * 8, [np.inf, *good[1:]], [-999, *good[1:]]]
+    good = stats.gumbel_r.ppf((np.arange(30) + 0.5) / 30, 25, 3)
+    rows = [good, [np.nan] * 30, [25, *[np.nan] * 29], [25] * 30, [np.inf, *good[1:]], [-999, *good[1:]]]
     fit = estimate(rows, method=method, exponent=2)
     assert fit.status.tolist() == [
         *("ok", "too few values", "too few values", "values do not vary"),

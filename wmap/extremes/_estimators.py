@@ -68,7 +68,31 @@ class Estimator:
         if limits:
             codes[best.converged & np.isin(shape, limits)] = Status.SHAPE_AT_LIMIT
         location = centre + unit * point[:, 0] if sample.threshold is None else centre
-        return np.column_stack([location, unit * np.exp(point[:, 1]), shape]), codes
+        parameters = np.column_stack([location, unit * np.exp(point[:, 1]), shape])
+        if self.model == "gev" and sample.is_exact and self.prior is None:
+            codes[(codes == Status.OK) & _beaten_by_a_spike(values, parameters)] = Status.HIGHER_BEYOND
+        return parameters, codes
+
+
+def _beaten_by_a_spike(values: Floats, parameters: Floats) -> NDArray[np.bool_]:
+    """Whether a GEV whose upper bound sits on the largest value has the higher likelihood.
+
+    Below a shape of -1 the density is infinite at the bound. With the bound as close as double precision
+    puts it, that one value can outweigh a short record, and an optimiser without limits may end there.
+    The distances to the bound are then Weibull with shape -1 / shape, whose best scale has a closed form.
+    """
+    location, scale, shape = parameters.T[..., None]
+    count = np.count_nonzero(~np.isnan(values), axis=1)
+    with np.errstate(all="ignore"):
+        variate = variate_of((values - location) / scale, shape)
+        fitted = -np.nansum((1 + shape) * variate + np.exp(-variate), axis=1)
+        logs = np.log((np.nanmax(values, axis=1, keepdims=True) - values) / scale + 1e-16)
+    total, beaten = np.nansum(logs, axis=1), np.zeros(len(values), dtype=bool)
+    for k in (0.2, 0.3, 0.4, 0.5, 0.6, 0.75):
+        beaten |= (
+            count * (np.log(k * count / np.nansum(np.exp(k * logs), axis=1)) - 1) + (k - 1) * total > fitted
+        )
+    return beaten
 
 
 def gumbel_by_likelihood(values: Floats) -> tuple[Floats, Floats]:
