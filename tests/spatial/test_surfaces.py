@@ -1,7 +1,7 @@
 """Rasters and regions' means of fields whose values are known."""
 
 import pickle
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import geopandas as gpd
 import numpy as np
@@ -12,11 +12,12 @@ from pyproj import Geod, Transformer
 from wmap._notes import Notes
 from wmap.spatial import _surfaces
 from wmap.spatial._earth import equal_area_crs, positions
-from wmap.spatial._field import is_local, region_means
+from wmap.spatial._field import affordable, region_means
 from wmap.spatial._grid import make_grid
 from wmap.spatial._idw import InverseDistance
 from wmap.spatial._kriging import Kriging
 from wmap.spatial._nodes import make_nodes
+from wmap.spatial._patches import Patches
 from wmap.spatial._shapes import cut_at_meridian, projected
 from wmap.spatial._variogram import Errors, Variogram
 from wmap.study._map import GridSettings
@@ -46,6 +47,10 @@ class Whole:
 
 
 class Divisible(Whole):
+    @property
+    def years(self):
+        return self.model.errors.years.sum(1)
+
     def take(self, stations):
         return Divisible(self.model.take(stations))
 
@@ -106,7 +111,7 @@ LAND = [shapely.box(0, 0, 10, 10)]
 
 @pytest.fixture(scope="module")
 def local_and_whole(large):
-    assert is_local(Divisible(large)) and not is_local(Whole(large))
+    assert isinstance(affordable(Divisible(large)), Patches) and isinstance(affordable(Whole(large)), Whole)
     return [surfaces_of(kind(large), LAND, 50, resolution=8000).compute() for kind in (Divisible, Whole)]
 
 
@@ -152,6 +157,29 @@ def test_regions_means_on_a_large_network_are_close_to_the_whole_network_s(large
 
     weighted = Whole(InverseDistance(large.points, large.values))
     assert region_means(weighted, nodes)["speed"] == pytest.approx(weighted.over(nodes)["speed"], rel=1e-12)
+
+
+def test_with_shared_errors_regions_and_rasters_still_agree(large):
+    """Then each choice of stations gives another level, so both must make the same choice."""
+    shared = Divisible(
+        replace(large, errors=replace(large.errors, sd=3 * large.errors.sd, peak=0.7, range=500))
+    )
+    square = [shapely.box(6, 6, 6.5, 6.5)]
+    crs = equal_area_crs(np.array([6]), np.array([6]))
+    mean = region_means(shared, make_nodes(projected(gpd.GeoSeries(square, crs=4326), crs), crs))["speed"][0]
+    for grid in ({"crs": "EPSG:4326", "resolution": 0.01}, {"crs": "EPSG:32632", "resolution": 400}):
+        assert float(surfaces_of(shared, square, **grid)["speed"].mean()) == pytest.approx(mean, abs=0.01)
+
+
+def test_patches_cover_a_whole_globe():
+    random = np.random.default_rng(0)
+    lon, lat = random.uniform(-180, 180, 2300), np.degrees(np.arcsin(random.uniform(-1, 1, 2300)))
+    points = positions(lon, lat)
+    speeds = 30 + points @ [3e-4, -2e-4, 4e-4]
+    errors = Errors(np.full(2000, 0.01), np.ones((2000, 1), bool), np.zeros(2000))
+    model = Kriging(points[:2000], speeds[:2000, None], errors, Variogram(4, 8000, 0), np.ones((2000, 1)))
+    found = affordable(Divisible(model)).at(lon[2000:], lat[2000:])
+    assert found["speed"] == pytest.approx(speeds[2000:], abs=0.05)
 
 
 def test_a_cell_takes_the_region_at_its_centre_and_a_speck_still_shows():

@@ -83,6 +83,10 @@ class KrigedField:
     def points(self) -> Floats:
         return self.level.points
 
+    @property
+    def years(self) -> Ints:
+        return self.level.errors.years.sum(1)
+
     def take(self, stations: Ints) -> "KrigedField":
         return replace(self, level=self.level.take(stations), growth=self.growth.take(stations))
 

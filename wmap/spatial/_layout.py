@@ -30,7 +30,8 @@ def find_borders(shapes: np.ndarray) -> Borders:
     length = shapely.length(shapely.intersection(outlines[first], outlines[second]))
     # Polygons that were simplified one by one share no exact line.
     loose = length == 0
-    grown = shapely.buffer(shapes[second[loose]], _GAP, quad_segs=1)
+    some, which = np.unique(second[loose], return_inverse=True)
+    grown = shapely.buffer(shapes[some], _GAP, quad_segs=1)[which]
     near = shapely.length(shapely.intersection(outlines[first[loose]], grown))
     length[loose] = np.where(near > 8 * _GAP, near, 0)
     return Borders(first, second, length / 1000)

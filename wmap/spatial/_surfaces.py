@@ -1,7 +1,5 @@
 """Fields and regions' values as lazy rasters, one task for each tile."""
 
-import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import dask.array as da
@@ -17,13 +15,11 @@ from scipy.spatial import KDTree
 
 from wmap._types import Floats, Ints
 from wmap._workers import one_thread
-from wmap.spatial._earth import LONLAT, positions
-from wmap.spatial._field import Field, is_local, nearby
+from wmap.spatial._earth import LONLAT
+from wmap.spatial._field import Field, affordable
 from wmap.spatial._grid import TILE, Grid
 
 SCENE = "scene-"  # starts the key of the one task that all tiles share
-_STATIONS_IN_PATCH = 8
-_OVERLAP = 0.1  # of a patch's side, each way, over which neighbouring patches fade into one another
 
 
 # A tree's pickle holds memory addresses, which would give the same scene another name in every run.
@@ -39,7 +35,6 @@ class Scene:
     outlines: np.ndarray  # as WKB in the grid's CRS, largest first so that the small are drawn on top
     bounds: Floats
     region_values: Floats  # (bands, regions)
-    patch: int  # cells along a patch's side, or 0 if every cell is predicted from the whole network
 
 
 def make_surfaces(
@@ -52,15 +47,12 @@ def make_surfaces(
 ) -> xr.Dataset:
     """`bands` gives each variable's attributes. Those not among `region_values` come from the field."""
     order = np.argsort(-shapely.area(shapes), kind="stable")
-    cells = shapely.area(shapes).sum() / grid.resolution**2
-    local = is_local(field)
     scene = Scene(
         field=field,
         field_bands=tuple(name for name in bands if name not in region_values),
         outlines=shapely.to_wkb(shapes[order]),
         bounds=shapely.bounds(shapes[order]),
         region_values=np.array([values[order] for values in region_values.values()], np.float32),
-        patch=max(8, round(math.sqrt(cells * _STATIONS_IN_PATCH / len(field.points)))) if local else 0,
     )
     names = [*scene.field_bands, *region_values]
     token = tokenize(scene, grid, tile_size)
@@ -112,38 +104,7 @@ def _region_of_cells(scene: Scene, tile: Grid) -> Ints:
 
 
 def _predict(scene: Scene, tile: Grid, rows: Ints, columns: Ints) -> Floats:
-    """Shape (bands, cells). On a large network, patches fixed to the whole grid each have their own stations
-    and blend where they overlap, so that a cell's value does not depend on its tile."""
-    to_lonlat = Transformer.from_crs(tile.crs, LONLAT, always_xy=True).transform
-    lon, lat = to_lonlat(*tile.centres(rows, columns))
-
-    def bands(field: Field, cells: Ints | slice) -> Floats:
-        values = field.at(lon[cells], lat[cells])
-        return np.array([values[name] for name in scene.field_bands])
-
-    if not is_local(scene.field):
-        return bands(scene.field, slice(None))
-    tree = KDTree(scene.field.points)
-    blended = np.zeros((len(scene.field_bands), len(rows)))
-    for row, in_row, row_weight in _patches(rows, scene.patch):
-        for column, in_both, column_weight in _patches(columns[in_row], scene.patch):
-            cells = in_row[in_both]
-            reach = np.array([0, scene.patch * (0.5 + _OVERLAP)])
-            centre, corner = positions(*to_lonlat(*tile.centres(row + reach, column + reach)))
-            if not np.isfinite(centre + corner).all():  # the patch overhangs the projection's edge
-                centre = corner = positions(lon[cells], lat[cells]).mean(0)
-            stations = nearby(tree, centre, 1.5 * float(np.linalg.norm(corner - centre)))
-            blended[:, cells] += bands(scene.field.take(stations), cells) * (
-                row_weight[in_both] * column_weight
-            )
-    return blended
-
-
-def _patches(cells: Ints, side: int) -> Iterator[tuple[float, Ints, Floats]]:
-    """Along one axis: each patch's centre, the cells it reaches, and their weights, which add up to one."""
-    place = (cells + 0.5) / side
-    for patch in range(math.floor(place.min() - _OVERLAP), math.floor(place.max() + _OVERLAP) + 1):
-        depth = (0.5 + _OVERLAP - np.abs(place - patch - 0.5)) / (2 * _OVERLAP)
-        if len(reached := np.flatnonzero(depth > 0)):
-            ramp = np.minimum(depth[reached], 1)
-            yield (patch + 0.5) * side - 0.5, reached, ramp**2 * (3 - 2 * ramp)
+    """Shape (bands, cells)."""
+    lon, lat = Transformer.from_crs(tile.crs, LONLAT, always_xy=True).transform(*tile.centres(rows, columns))
+    values = affordable(scene.field).at(lon, lat)
+    return np.array([values[name] for name in scene.field_bands])
