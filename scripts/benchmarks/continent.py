@@ -2,7 +2,7 @@
 
     python scripts/benchmarks/continent.py [STATIONS REGIONS CELLS]
 
-It runs the whole job three times, which takes a quarter of an hour and 6 GB of temporary disk. The gain is in
+It runs the whole job three times, which takes half an hour and 6 GB of temporary disk. The gain is in
 elapsed time, so it needs two idle cores.
 """
 
@@ -114,6 +114,7 @@ def in_own_process(study: Path, resolution: float, workers: int) -> dict[str, An
 
 
 def run(stations: int = 5000, regions: int = 10_000, cells: int = 100_000_000) -> list[dict[str, str]]:
+    logging.getLogger("wmap").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory() as folder:
         study = wmap.simulate(regions, stations=stations, seed=1).write(folder)
         grid = wmap.check(study, settings={"grid.resolution": 1000})["grid"]
