@@ -54,7 +54,10 @@ def make_cluster(options: argparse.Namespace) -> SLURMCluster:
         memory=f"{2 * options.cores}GiB",
         interface=options.interface,
         worker_extra_args=["--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
-        job_script_prologue=["export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1"],
+        job_script_prologue=[
+            "export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1",
+            "export MALLOC_TRIM_THRESHOLD_=67108864 MALLOC_MMAP_THRESHOLD_=33554432",  # see docs/cluster.md
+        ],
         scheduler_options={
             "dashboard_address": "127.0.0.1:0",
             **({"host": options.host} if options.host else {}),

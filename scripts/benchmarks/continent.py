@@ -27,6 +27,7 @@ from _measure import cpu_seconds, one_thread_environment, show
 import wmap
 
 _CHECKED_REGIONS = 200
+_MALLOC = {"MALLOC_TRIM_THRESHOLD_": "67108864", "MALLOC_MMAP_THRESHOLD_": "33554432"}  # as with --workers
 
 
 def cpu_of_all() -> float:
@@ -108,7 +109,8 @@ def misfit(result: wmap.Result, folder: Path) -> float:
 
 def in_own_process(study: Path, resolution: float, workers: int) -> dict[str, Any]:
     command = [sys.executable, __file__, "--job", str(study), str(resolution), str(workers)]
-    printed = subprocess.run(command, check=True, stdout=subprocess.PIPE, env=one_thread_environment()).stdout
+    environment = one_thread_environment() | _MALLOC
+    printed = subprocess.run(command, check=True, stdout=subprocess.PIPE, env=environment).stdout
     print(printed.decode(), end="", file=sys.stderr)
     return json.loads(printed)
 

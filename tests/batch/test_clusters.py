@@ -161,6 +161,14 @@ def test_what_is_no_scheduler_is_refused(study, cli, tmp_path, monkeypatch, sche
     assert run.code == 2 and f"--scheduler '{scheduler}' is" in run.err
 
 
+def test_local_workers_keep_freed_memory_for_the_next_array(monkeypatch):
+    for name in ("MALLOC_TRIM_THRESHOLD_", "MALLOC_MMAP_THRESHOLD_"):
+        monkeypatch.delenv(name, raising=False)  # an earlier cluster leaves dask's own value here
+    with cluster(None, 1):
+        (environment,) = active_client().run(lambda: dict(os.environ)).values()
+    assert int(environment["MALLOC_TRIM_THRESHOLD_"]) > int(environment["MALLOC_MMAP_THRESHOLD_"]) > 10**7
+
+
 def test_a_local_cluster_listens_on_loopback_only():
     def listening():
         processes = [psutil.Process(), *psutil.Process().children(recursive=True)]

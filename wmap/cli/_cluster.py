@@ -31,6 +31,9 @@ WorkersOption = Annotated[
 ]
 
 _LOOPBACK = "127.0.0.1"
+# dask tells glibc to hand freed memory back at once, so each large array costs fresh pages: a fifth of a
+# large run's time. These are the highest thresholds that glibc would choose by itself.
+_MALLOC = {"MALLOC_TRIM_THRESHOLD_": 64 << 20, "MALLOC_MMAP_THRESHOLD_": 32 << 20}
 _ADDRESS = re.compile(r"(?:(?:tcp|tls)://)?(?:[\w.-]+|\[[\w:.%]+\]):(?P<port>\d{1,5})")
 
 
@@ -58,9 +61,11 @@ def cluster(scheduler: str | None, workers: int | None) -> Iterator[None]:
 
 @contextmanager
 def _local(workers: int) -> Iterator[Client]:
+    import dask
     from distributed import Client, LocalCluster
 
     with (
+        dask.config.set({f"distributed.nanny.pre-spawn-environ.{name}": n for name, n in _MALLOC.items()}),
         tempfile.TemporaryDirectory(prefix="wmap-") as scratch,
         LocalCluster(
             n_workers=workers,
