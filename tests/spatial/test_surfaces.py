@@ -1,6 +1,7 @@
 """Rasters and regions' means of fields whose values are known."""
 
 import pickle
+import warnings
 from dataclasses import dataclass, replace
 
 import geopandas as gpd
@@ -205,3 +206,13 @@ def test_the_graph_holds_the_stations_once_and_no_coordinates(large):
     sizes = sorted(len(pickle.dumps(task)) for task in dict(surfaces.__dask_graph__()).values())
     assert sizes[-1] > large.points.nbytes
     assert sizes[-2] < 2000
+
+
+def test_tiles_in_threads_leave_the_user_s_warnings_alone():
+    field = Whole(InverseDistance(positions(np.array([5.5]), np.array([50.5])), np.array([[30.0]])))
+    surfaces = surfaces_of(field, np.array([shapely.box(5, 50, 6, 51)]), tile_size=4, resolution=1500)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        filters = list(warnings.filters)
+        surfaces.compute(scheduler="threads", num_workers=4)
+        assert warnings.filters == filters and not caught

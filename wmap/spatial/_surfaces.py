@@ -1,5 +1,6 @@
 """Fields and regions' values as lazy rasters, one task for each tile."""
 
+import threading
 from dataclasses import dataclass
 
 import dask.array as da
@@ -20,7 +21,8 @@ from wmap.spatial._field import Field, affordable
 from wmap.spatial._grid import TILE, Grid
 
 SCENE = "scene-"  # starts the key of the one task that all tiles share
-
+# rasterize swaps the process's warning filters. Two threads at once can leave all warnings silenced for good.
+_RASTERIZING = threading.Lock()
 
 # A tree's pickle holds memory addresses, which would give the same scene another name in every run.
 normalize_token.register(KDTree, lambda tree: normalize_token((tree.data, tree.leafsize, tree.boxsize)))
@@ -98,8 +100,9 @@ def _region_of_cells(scene: Scene, tile: Grid) -> Ints:
             (shape.__geo_interface__, i)
             for shape, i in zip(shapely.from_wkb(scene.outlines[near]), near, strict=True)
         ]
-        for touched in (True, False):
-            rasterize(shapes, out=region, transform=tile.transform, all_touched=touched)
+        with _RASTERIZING:
+            for touched in (True, False):
+                rasterize(shapes, out=region, transform=tile.transform, all_touched=touched)
     return region
 
 
