@@ -2,7 +2,7 @@
 
     python scripts/benchmarks/continent.py [STATIONS REGIONS CELLS]
 
-It runs the whole job three times, which takes half an hour and 6 GB of temporary disk. The gain is in
+It runs the whole job three times, which takes 20 minutes and 6 GB of temporary disk. The gain is in
 elapsed time, so it needs two idle cores.
 """
 
