@@ -25,9 +25,9 @@ import psutil
 from _measure import cpu_seconds, one_thread_environment, show
 
 import wmap
+from wmap.cli._cluster import _MALLOC
 
 _CHECKED_REGIONS = 200
-_MALLOC = {"MALLOC_TRIM_THRESHOLD_": "67108864", "MALLOC_MMAP_THRESHOLD_": "33554432"}  # as with --workers
 
 
 def cpu_of_all() -> float:
@@ -109,7 +109,7 @@ def misfit(result: wmap.Result, folder: Path) -> float:
 
 def in_own_process(study: Path, resolution: float, workers: int) -> dict[str, Any]:
     command = [sys.executable, __file__, "--job", str(study), str(resolution), str(workers)]
-    environment = one_thread_environment() | _MALLOC
+    environment = one_thread_environment() | {name: str(size) for name, size in _MALLOC.items()}
     printed = subprocess.run(command, check=True, stdout=subprocess.PIPE, env=environment).stdout
     print(printed.decode(), end="", file=sys.stderr)
     return json.loads(printed)
